@@ -1,0 +1,26 @@
+PYTHON ?= python3
+BIN := $(CURDIR)/.venv/bin
+READY := .venv/.ready
+
+.PHONY: demo test lint benchmark
+
+demo: $(READY)
+	"$(BIN)/graticule" demo
+
+test: $(READY)
+	"$(BIN)/pytest" -q -n auto
+
+# mypy must see the root under the package's name, so it runs on a link to it.
+lint: $(READY)
+	"$(BIN)/ruff" check .
+	"$(BIN)/ruff" format --check .
+	link=$$(mktemp -d) && trap 'rm -r "$$link"' EXIT && ln -s "$(CURDIR)" "$$link/graticule" && cd "$$link" && \
+	"$(BIN)/mypy" --config-file graticule/pyproject.toml --cache-dir "$(CURDIR)/.mypy_cache" graticule
+
+benchmark: $(READY)
+	"$(BIN)/python" benchmarks/run.py
+
+$(READY): pyproject.toml
+	test -d .venv || $(PYTHON) -m venv .venv
+	"$(BIN)/python" -m pip install --quiet --editable ".[dev]"
+	touch $@

@@ -1,0 +1,1 @@
+"""Geometry to units: tone, lens and plane, and the uncertainty of each."""

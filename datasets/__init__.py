@@ -1,0 +1,1 @@
+"""Files in: images, tables and jobs; and simulated scenes with their truth."""

@@ -1,0 +1,1 @@
+"""From job to result, a module or folder per instrument."""

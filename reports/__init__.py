@@ -1,0 +1,1 @@
+"""Results out: terminal, pictures, plots, documents and printable targets."""

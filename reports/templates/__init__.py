@@ -1,0 +1,1 @@
+"""Typst templates. They receive their text as data, never as markup."""

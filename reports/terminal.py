@@ -1,0 +1,88 @@
+"""A result as a table to read at a glance."""
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text as Styled
+
+from ..errors import Language, Text, join, say
+from ..standards.results import Item, Result, Verdict, worst
+from .wording import SIMULATED, VERDICTS, digits, with_unit
+
+STYLES: dict[Verdict, str] = {"pass": "green", "fail": "bold red", "undecided": "bold yellow", "measured": "cyan"}
+ROW_ITEMS = ("height", "growth", "count")
+_U = Text("U", "U")
+_VERDICT = Text("Verdict", "结论")
+_ERROR = Text("Error", "误差")
+_NOMINAL = Text("Nominal", "标称值")
+_LIMITS = Text("Limits", "限值")
+
+
+def show(result: Result, lang: Language) -> None:
+    console = Console(markup=False, emoji=False, highlight=False)
+    title = [result.standard, *([SIMULATED] if result.provenance.simulated else [])]
+    console.print(say(join(filter(None, title), " · ", " · "), lang), style="bold")
+    by_row = [item for item in result.items if item.id.split("/")[0] in ROW_ITEMS and item.id.count("/") == 1]
+    # A single point that decides nothing is worth a line only when it is out.
+    others = [item for item in result.items if item not in by_row and (item.decisive or item.verdict != "pass")]
+    if by_row:
+        console.print(_row_table(by_row, lang))
+    if others:
+        console.print(_item_table(result, others, lang))
+    for line in _remarks(result):
+        console.print(say(line, lang), soft_wrap=True)
+    verdict = say(join([_VERDICT, VERDICTS[result.verdict]], ": ", "："), lang)
+    console.print(verdict, style=f"bold {STYLES[result.verdict]}")
+
+
+def _table(headers: list[Text], lang: Language) -> Table:
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
+    for index, header in enumerate(headers):
+        table.add_column(say(header, lang), justify="right" if index else "left", overflow="fold")
+    return table
+
+
+def _verdict_cell(verdict: Verdict, lang: Language) -> Styled:
+    return Styled(say(VERDICTS[verdict], lang), STYLES[verdict])
+
+
+def _item_table(result: Result, items: list[Item], lang: Language) -> Table:
+    table = _table([Text("Item", "项目"), Text("Value", "测得值"), _U, _NOMINAL, _ERROR, _LIMITS, _VERDICT], lang)
+    for item in items:
+        shown = digits(item)
+        cells = (with_unit(shown.value, item.unit), shown.U, shown.nominal, shown.error, shown.limits)
+        table.add_row(say(result.label(item.id), lang), *cells, _verdict_cell(item.verdict, lang))
+    return table
+
+
+def _row_table(items: list[Item], lang: Language) -> Table:
+    """An eye chart has one line for each row, with what is at fault marked."""
+    headers = [Text("Row", "视力"), Text("Height mm", "高度 mm"), _U, _NOMINAL, _ERROR, _LIMITS]
+    table = _table([*headers, Text("Growth", "增率"), Text("Count", "个数"), _VERDICT], lang)
+    by_id = {item.id: item for item in items}
+    for row in dict.fromkeys(item.id.split("/")[1] for item in items):
+        height, growth, count = (by_id.get(f"{name}/{row}", Item(id="")) for name in ROW_ITEMS)
+        shown = digits(height)
+        marked = (_marked(shown.error, height), shown.limits, _marked(digits(growth).value, growth))
+        verdict = _verdict_cell(worst(item.verdict for item in (height, growth, count)), lang)
+        table.add_row(row, shown.value, shown.U, shown.nominal, *marked, _marked(digits(count).value, count), verdict)
+    return table
+
+
+def _marked(number: str, item: Item) -> Styled:
+    sign = {"fail": "!", "undecided": "?"}.get(item.verdict)
+    return Styled(number + sign, STYLES[item.verdict]) if sign else Styled(number + " ")
+
+
+def _remarks(result: Result) -> list[Text]:
+    """Why items did not pass, with those that share a reason on one line; then what to do."""
+    reasons: dict[str, list[Text]] = {}
+    for item in result.items:
+        if item.note and item.verdict in ("fail", "undecided"):
+            reasons.setdefault(item.note, []).append(result.label(item.id))
+    lines = [join([join(names), note], ": ", "：") for note, names in reasons.items()]
+    lines += [join([text]) for text in (*result.statements, *result.warnings)]
+    if result.missing:
+        heading = Text("The standard also requires", "规程还要求")
+        lines.append(join([heading, join(map(result.label, result.missing), "; ", "；")], ": ", "："))
+    return [join(["-", line], " ", " ") for line in lines]

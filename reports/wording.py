@@ -1,0 +1,53 @@
+"""Items and verdicts in words and digits, the same in the terminal and on paper."""
+
+from dataclasses import dataclass
+
+from ..errors import Text
+from ..standards.decision import error_U
+from ..standards.results import Item, Verdict
+from ..standards.rounding import plain, with_uncertainty
+
+VERDICTS: dict[Verdict, Text] = {
+    "pass": Text("pass", "合格"),
+    "fail": Text("fail", "不合格"),
+    "undecided": Text("undecided", "待定"),
+    "measured": Text("measured", "实测"),
+}
+# Told apart by people with the common kinds of colour blindness.
+COLOURS: dict[Verdict, str] = {"pass": "#009e73", "fail": "#d7191c", "undecided": "#e69f00", "measured": "#0072b2"}
+SIMULATED = Text("Simulated input", "模拟数据")
+
+
+@dataclass(frozen=True)
+class Digits:
+    """An item's numbers, rounded for display. What it lacks is empty."""
+
+    value: str
+    U: str
+    nominal: str
+    error: str
+    limits: str
+
+
+def digits(item: Item) -> Digits:
+    value, U = ("", "") if item.value is None else with_uncertainty(item.value, item.U)
+    nominal = "" if item.nominal is None else with_uncertainty(item.nominal, item.U)[0]
+    error = "" if item.error is None else with_uncertainty(item.error, error_U(item), signed=True)[0]
+    return Digits(value, U, nominal, with_unit(error, item.error_unit), limits_text(item))
+
+
+def with_unit(number: str, unit: str) -> str:
+    if not number or not unit:
+        return number
+    return number + unit if unit in ("°", "′", "″") else f"{number} {unit}"
+
+
+def limits_text(item: Item) -> str:
+    low, high = item.limits or (None, None)
+    if low is not None and high is not None:
+        text = plain(low) if low == high else f"±{plain(high)}" if low == -high else f"{plain(low)} … {plain(high)}"
+    elif low is not None:
+        text = f"{'>' if item.exclusive else '≥'} {plain(low)}"
+    else:
+        text = "" if high is None else f"{'<' if item.exclusive else '≤'} {plain(high)}"
+    return with_unit(text, item.error_unit or item.unit)

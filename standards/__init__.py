@@ -1,0 +1,1 @@
+"""The decision layer: tables, formulas, limits and results. Nothing here measures."""

@@ -1,0 +1,1 @@
+"""Pixels to geometry. Nothing here knows a millimetre, a standard or a file."""
