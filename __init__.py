@@ -6,16 +6,19 @@ from typing import TYPE_CHECKING
 from .errors import Refusal
 
 if TYPE_CHECKING:
+    from .pipelines.registry import init_job, run_job
     from .reports.output import save_result
     from .standards.results import Item, Result
 
 __version__ = "0.1.0"
-__all__ = ["Item", "Refusal", "Result", "save_result"]
+__all__ = ["Item", "Refusal", "Result", "init_job", "run_job", "save_result"]
 
 # Imported on first use, so that a command loads only what it runs.
 _HOMES = {
     "Item": ".standards.results",
     "Result": ".standards.results",
+    "init_job": ".pipelines.registry",
+    "run_job": ".pipelines.registry",
     "save_result": ".reports.output",
 }
 

@@ -84,6 +84,33 @@ def main() -> None:
             stream.reconfigure(errors="replace")  # a GBK console lacks some symbols
 
 
+@main.command()
+@click.argument("kind")
+@click.option("-o", "--output", type=PATH, default=".", metavar="FOLDER", help="Where to write; here if left out.")
+@speaking
+def init(kind: str, output: Path, lang: Language) -> None:
+    """Write a commented job and blank tables to fill in.
+
+    KIND is eye-chart, phoropter, endoscope, line-scale or encoder. Nothing is overwritten.
+    """
+    from .pipelines.registry import init_job
+
+    report_written(init_job(kind, output, lang), lang)
+
+
+@main.command()
+@click.argument("job", type=PATH, metavar="JOB|FOLDER")
+@measuring
+def run(job: Path, tone: str | None) -> "Result":
+    """Carry out a whole verification or calibration.
+
+    With -o it writes the result, the original record and the certificate or notice that the job has earned.
+    """
+    from .pipelines.registry import run_job
+
+    return run_job(job, tone=tone)
+
+
 @main.group()
 def target() -> None:
     """Write a target to print."""

@@ -1,8 +1,10 @@
 """The result that every command returns, and its stored form (docs/results.md)."""
 
+import datetime
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
@@ -23,6 +25,8 @@ FORMAT = 1
 
 Verdict = Literal["pass", "fail", "undecided", "measured"]
 Limits = tuple[float | None, float | None]
+Service = Literal["verification", "calibration"]
+Document = Literal["certificate", "notice"]
 
 
 def _restore_text(text: object, info: ValidationInfo) -> str:
@@ -39,6 +43,23 @@ def _store_text(text: str, info: SerializationInfo) -> str:
 
 # Stored in English, with the Chinese in the result's `zh` table.
 Words = Annotated[str, PlainValidator(_restore_text), PlainSerializer(_store_text)]
+
+
+def map_texts(detail: object, change: Callable[[str], str]) -> object:
+    """Plain data with each text in it changed."""
+    if isinstance(detail, Mapping):
+        return {key: map_texts(part, change) for key, part in detail.items()}
+    if isinstance(detail, list | tuple):
+        return [map_texts(part, change) for part in detail]
+    return change(detail) if isinstance(detail, str) else float(detail) if isinstance(detail, Decimal) else detail
+
+
+# Numbers, words, and lists and mappings of them.
+Detail = Annotated[
+    Any,
+    PlainValidator(lambda detail, info: map_texts(detail, lambda text: _restore_text(text, info))),
+    PlainSerializer(lambda detail, info: map_texts(detail, lambda text: _store_text(text, info))),
+]
 
 
 class Value(BaseModel):
@@ -117,6 +138,46 @@ class Plot(Value):
     x_ticks: tuple[tuple[float, str], ...] = ()
 
 
+class Listing(Value):
+    """A table of readings for the record, its numbers already written out."""
+
+    name: str  # by which a template finds it
+    title: Words
+    headers: tuple[Words, ...]
+    rows: tuple[tuple[Words, ...], ...]
+    note: Words = ""
+    certified: bool = False  # also printed on the certificate, as a scale's corrections are
+
+
+class ReferenceUsed(Value):
+    name: str
+    range: str = ""
+    uncertainty: str = ""
+    certificate: str = ""
+    valid_until: datetime.date
+
+
+class Certification(Value):
+    """What a job's documents state besides the measurements, and which document it has earned."""
+
+    service: Service
+    document: Document | None = None
+    withheld: tuple[Words, ...] = ()  # why there is none
+    objections: tuple[Words, ...] = ()  # those of the reasons that concern the conditions of the work
+    instrument: Words
+    regulation: Words
+    occasion: Words = ""
+    date: datetime.date
+    dated_today: bool = False  # the job gave no date
+    due: datetime.date | None = None
+    temperature_c: str = ""  # as typed
+    humidity_percent: str = ""
+    particulars: dict[str, str] = Field(default_factory=dict)
+    lab: dict[str, str] = Field(default_factory=dict)
+    standards: tuple[ReferenceUsed, ...] = ()
+    references: tuple[ReferenceUsed, ...] = ()
+
+
 @dataclass(frozen=True)
 class Source:
     """An input, as the result will name it."""
@@ -153,6 +214,10 @@ class Result(Value):
     labels: dict[str, Words] = Field(default_factory=dict)  # names of ids, or of their leading parts
     views: tuple[View, ...] = ()
     plots: tuple[Plot, ...] = ()
+    tables: tuple[Listing, ...] = ()
+    details: dict[str, Detail] = Field(default_factory=dict)  # whatever else the kind's template prints
+    parts: tuple["Result", ...] = ()  # other instruments that the same certificate covers
+    certification: Certification | None = None  # only a job has it
     provenance: Provenance = Field(default_factory=Provenance)
 
     @classmethod

@@ -1,0 +1,126 @@
+"""The instruments that `init`, `run` and `demo` know, and the way from a job's file to its result."""
+
+import datetime
+import os
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from ..errors import Language, Refusal, Text, join
+from ..standards.certification import OCCASIONS, Terms, certify, due_date, interval_months
+from ..standards.results import Certification, ReferenceUsed, Result
+from . import lab
+from .job import FORMAT, Inputs, Instrument, Job
+
+JOB_FILE = "job.toml"
+# Each module has an INSTRUMENT, and is imported only when a job of its kind runs.
+KINDS = {
+    "eye-chart": ".chart.verification",
+    "phoropter": ".phoropter",
+}
+
+
+def instrument(kind: object) -> Instrument[Any]:
+    if not isinstance(kind, str) or kind not in KINDS:
+        raise Refusal(f"the kind must be one of {join(KINDS)}.", f"种类（kind）须为 {join(KINDS).zh} 之一。")
+    found: Instrument[Any] = import_module(KINDS[kind], __package__).INSTRUMENT
+    return found
+
+
+def run_job(path: str | os.PathLike[str], *, tone: str | float | None = None) -> Result:
+    """Carry out the verification or calibration that a job's file, or the job in a folder, describes."""
+    path = _job_in(Path(path)) if os.path.isdir(path) else Path(path)  # noqa: PTH112 (Path.is_dir can raise)
+    inputs = Inputs(path.parent, tone)
+    result = run_named(inputs, path.name)
+    return result.replace(
+        warnings=tuple(dict.fromkeys([*inputs.warnings, *result.warnings])),
+        provenance=result.provenance.reading(inputs.sources.values()),
+    )
+
+
+def run_named(inputs: Inputs, name: str, only: str | None = None, outer: Job | None = None) -> Result:
+    """Run a job among the inputs. One that an `outer` job names takes from it the conditions that it lacks."""
+    keys = inputs.toml(name).keys
+    try:
+        if isinstance(keys.get("format"), int) and keys["format"] > FORMAT:
+            raise Refusal("a later release wrote this job. Update graticule.", "任务文件格式较新，请升级 graticule。")
+        if only and keys.get("kind") != only:
+            raise Refusal(f'this must be a job of kind "{only}".', f'此任务的种类（kind）须为 "{only}"。')
+        own = instrument(keys.get("kind"))
+        inherited = outer.model_dump(include={"date", "temperature_c", "humidity_percent"}) if outer else {}
+        job = own.job.read(inherited | keys)
+        terms = own.terms(job) if own.terms else None
+        months = interval_months(terms, job.certificate.interval_months) if terms else None
+    except Refusal as refusal:
+        raise refusal.about(inputs.path(name)) from None
+    inputs = inputs.beside(name)
+    laboratory = lab.read_lab(job, inputs, list(KINDS))
+    result = own.run(job, inputs)
+    if terms is None:
+        return result
+    facts = _facts(job, terms, laboratory, {job.kind, *(part.kind for part in result.parts)}, months)
+    if facts.date > datetime.date.today() + datetime.timedelta(days=1):
+        inputs.warnings.append(Text(f"The date {facts.date} is in the future.", f"日期 {facts.date} 尚未到来。"))
+    return certify(result, terms, facts, job.temperature_c, job.humidity_percent)
+
+
+def _facts(job: Job, terms: Terms, laboratory: lab.Lab, kinds: set[str], months: int | None) -> Certification:
+    """All that the documents state besides the measurements."""
+
+    def used(references: tuple[lab.Reference, ...]) -> tuple[ReferenceUsed, ...]:
+        own = [each for each in references if not each.kinds or kinds & set(each.kinds)]
+        return tuple(ReferenceUsed(**each.model_dump(exclude={"kinds"})) for each in own)
+
+    day = job.date or datetime.date.today()
+    particulars = job.certificate.model_dump(mode="json", exclude={"interval_months"})
+    return Certification(
+        service=terms.service,
+        instrument=job.certificate.instrument or terms.instrument,
+        regulation=terms.regulation,
+        occasion=OCCASIONS.get(terms.occasion, terms.occasion),
+        date=day,
+        dated_today=job.date is None,
+        # A check between verifications does not extend the last one.
+        due=due_date(day, months) if months and terms.occasion != "in-use" else None,
+        temperature_c="" if job.temperature_c is None else f"{job.temperature_c:f}",
+        humidity_percent="" if job.humidity_percent is None else f"{job.humidity_percent:f}",
+        particulars={key: value or "" for key, value in particulars.items()},
+        lab=laboratory.model_dump(exclude={"format", "standards", "references"}),
+        standards=used(laboratory.standards),
+        references=used(laboratory.references),
+    )
+
+
+def _job_in(folder: Path) -> Path:
+    jobs = [path for path in sorted(folder.glob("*.[tT][oO][mM][lL]")) if path.name.lower() != lab.FILE]
+    if folder / JOB_FILE in jobs:
+        return folder / JOB_FILE
+    if len(jobs) != 1:
+        raise Refusal(
+            f"this folder has no {JOB_FILE}. Name the job's file, or start one with `graticule init KIND`.",
+            f"此文件夹中没有 {JOB_FILE}。请指定任务文件，或用 `graticule init 种类` 新建。",
+        ).about(folder)
+    return jobs[0]
+
+
+def init_job(kind: str, folder: str | os.PathLike[str] = ".", lang: Language = "en") -> list[Path]:
+    """Write a commented job, its blank tables and, unless there is one, a lab.toml. Nothing is overwritten."""
+    files = {Path(folder, name): data for name, data in instrument(kind).blank_files(lang).items()}
+    if not os.path.lexists(Path(folder, lab.FILE)):
+        files[Path(folder, lab.FILE)] = lab.blank_lab(kind, lang)
+    written: list[Path] = []
+    try:
+        for path, data in files.items():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            with path.open("xb") as file:
+                written.append(path)
+                file.write(data)
+    except OSError as error:
+        for own in written:
+            own.unlink()
+        cause = Text("it is there already", "已存在") if isinstance(error, FileExistsError) else str(error.strerror)
+        why = join([cause])
+        raise Refusal(
+            f"cannot be written ({why}). Choose another folder with -o.", f"无法写入（{why.zh}），请用 -o 另选文件夹。"
+        ).about(path) from error
+    return written
