@@ -8,7 +8,7 @@ from .job import Job, Particulars
 from .keys import Section
 
 _ADVICE = Text(
-    "# Fill this in, then: graticule run job.toml -o out\n# A line that starts with # is not read until the # is removed.",
+    "# Fill this in, then: graticule run job.toml -o out\n# A line that starts with # is read once the # is removed.",
     "# 填写后运行：graticule run job.toml -o out --lang zh\n# 以 # 开头的行不会被读取，去掉 # 即可启用。",
 )
 # No reading or verdict is filled in beforehand, so that a blank job cannot pass.

@@ -170,4 +170,4 @@ class Instrument(Generic[J]):
     run: Callable[[J, Inputs], Result]
     blank_files: Callable[[Language], dict[str, bytes]]  # job.toml and its tables
     demo_files: Callable[[], dict[str, bytes]]  # a simulated job.toml and all that it names
-    terms: Callable[[J], Terms] | None = None  # without them, a record is written and no certificate
+    terms: Callable[[J], Terms] | None = None  # without them, a job gets no documents

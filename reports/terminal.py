@@ -20,6 +20,27 @@ _LIMITS = Text("Limits", "限值")
 
 def show(result: Result, lang: Language) -> None:
     console = Console(markup=False, emoji=False, highlight=False)
+    for part in result.parts:
+        _show_one(console, part, lang)
+        console.print()
+    _show_one(console, result, lang)
+    for line in _about_documents(result):
+        console.print(say(line, lang), soft_wrap=True)
+
+
+def _about_documents(result: Result) -> list[Text]:
+    facts = result.certification
+    if facts and facts.withheld:
+        lines = [join(["-", reason], " ", " ") for reason in facts.withheld]
+        return [Text("No certificate or notice is issued:", "不出具证书或通知书："), *lines]
+    if facts and facts.dated_today:
+        return [
+            Text("The job has no date, so its documents carry today's.", "任务未填写日期（date），文件采用当天日期。")
+        ]
+    return []
+
+
+def _show_one(console: Console, result: Result, lang: Language) -> None:
     title = [result.standard, *([SIMULATED] if result.provenance.simulated else [])]
     console.print(say(join(filter(None, title), " · ", " · "), lang), style="bold")
     by_row = [item for item in result.items if item.id.split("/")[0] in ROW_ITEMS and item.id.count("/") == 1]

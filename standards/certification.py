@@ -90,7 +90,10 @@ def certify(
     withheld = (*objections, *_unfinished(result, terms.service, [*unrecorded, *(item.id for item in bad)]))
     document: Document = "notice" if terms.service == "verification" and result.verdict == "fail" else "certificate"
     decided = facts.replace(document=None if withheld else document, withheld=withheld, objections=objections)
-    return result.replace(certification=decided if decided.document == "certificate" else decided.replace(due=None))
+    # A joint certificate lapses with the first of its instruments.
+    dues = [part.certification.due for part in result.parts if part.certification and part.certification.due]
+    due = min([facts.due, *dues]) if facts.due and decided.document == "certificate" else None
+    return result.replace(certification=decided.replace(due=due))
 
 
 def _ambient(item_id: str, value: Decimal, unit: str, limits: TypedLimits, exclusive: bool) -> Item:

@@ -1,0 +1,217 @@
+// What every record, certificate and notice shares. All data is text, and none of it is ever evaluated.
+
+#let data = json(bytes(sys.inputs.data))
+#let facts = data.facts
+#let chinese = data.lang == "zh"
+#let t(en, zh) = if chinese { zh } else { en }
+#let verifying = facts.service == "verification"
+#let by-service(verification, calibration) = if verifying { verification } else { calibration }
+
+#let serif = ("Noto Serif SC", "Libertinus Serif", "New Computer Modern Math")
+#let sans = ("Noto Sans SC", "Libertinus Serif", "New Computer Modern Math")
+#let ink = rgb("#1b2f52")
+#let alarm = rgb("#b3161a")
+#let hairline = 0.4pt + luma(90)
+#let colon = t(": ", "：")
+
+// The fonts have one weight, so emphasis is a change of face.
+#let heavy(body, fill: black) = text(font: sans, fill: fill, body)
+#let small(body) = text(size: 8pt, fill: luma(60), body)
+
+#let day(iso) = if iso in (none, "") { "" } else if chinese {
+  let (year, month, day) = iso.split("-")
+  year + "年" + month + "月" + day + "日"
+} else { iso }
+
+// Items.
+
+#let item(r, id) = r.items.find(item => item.id == id)
+#let begins(item, heads) = heads.any(head => item.id == head or item.id.starts-with(head + "/"))
+#let under(r, ..heads) = r.items.filter(item => begins(item, heads.pos()))
+#let besides(r, ..heads) = r.items.filter(item => not begins(item, heads.pos() + ("ambient", "references")))
+
+#let verdict-of(item) = if item == none { t("not checked", "未检") } else if item.verdict in ("fail", "undecided") {
+  heavy(item.verdict-text, fill: alarm)
+} else if item.verdict == "measured" { "—" } else { item.verdict-text }
+
+// Tables.
+
+#let ruled(headers, rows, columns: auto, align: auto, size: auto) = {
+  let count = headers.len()
+  set text(size: if size != auto { size } else if count > 14 { 5.5pt } else if count > 8 { 8pt } else { 9pt })
+  table(
+    columns: if columns != auto { columns } else if count == 1 { 1fr } else { (auto,) + (1fr,) * (count - 1) },
+    align: if align != auto { align } else { (x, y) => horizon + if x == 0 { left } else { center } },
+    inset: (x: if count > 14 { 1pt } else { 4pt }, y: 0.5em),
+    fill: (x, y) => if y == 0 { luma(240) },
+    table.header(..headers.map(header => text(font: sans, header))),
+    ..rows.flatten(),
+  )
+}
+
+// A calibration certificate states values, and no verdicts.
+#let items-table(items, verdicts: verifying or data.document == "record") = if items.len() > 0 {
+  let factors = items.map(item => item.k).filter(k => k != "").dedup()
+  let one-k = factors.len() == 1
+  let columns = (
+    (t("Item", "项目"), item => item.label),
+    (t("Value", "测得值"), item => item.shown),
+    ([_U_#if one-k [ (_k_ = #factors.first())]], item => item.U),
+    ([_k_], item => if one-k { "" } else { item.k }),
+    (t("Nominal", "标称值"), item => item.nominal),
+    (t("Error", "误差"), item => item.error),
+    (t("Limits", "技术要求"), item => item.limits),
+    (t("Verdict", "结论"), item => if verdicts { verdict-of(item) } else { "" }),
+  ).filter(((_, cell)) => items.any(item => cell(item) not in ("", "—")))
+  ruled(
+    columns.map(column => column.first()),
+    items.map(item => columns.map(((_, cell)) => cell(item))),
+    columns: (1.9fr,) + (1fr,) * (columns.len() - 1),
+  )
+}
+
+#let print-listing(listing) = {
+  block(sticky: true, below: 0.6em, text(font: sans, size: 9.5pt, listing.title))
+  ruled(listing.headers, listing.rows)
+  if listing.note != "" { block(above: 0.6em, text(size: 9pt, listing.note)) }
+}
+#let listing(r, name) = r.tables.filter(listing => listing.name == name).map(print-listing).join()
+#let plot(r, name) = r.plots.filter(plot => plot.name == name).map(p => align(center, image(p.file, width: 88%))).join()
+
+// Pairs of a name and its value, two to a line.
+#let particulars(..pairs) = {
+  set text(size: 9pt)
+  table(
+    columns: (t(27mm, 22mm), 1fr) * 2,
+    align: horizon,
+    fill: (x, y) => if calc.even(x) { luma(240) },
+    ..pairs.pos().map(((name, value)) => (text(font: sans, name), value)).flatten(),
+  )
+}
+
+#let remarks(title, lines) = if lines.len() > 0 {
+  heading(numbering: none, title)
+  set text(size: 9pt)
+  list(..lines)
+}
+
+// Parts of every document.
+
+#let with-unit(value, unit) = if value == "" { "" } else { value + " " + unit }
+#let conditions(facts) = (
+  (t("Temperature", "温度"), with-unit(facts.temperature_c, t("°C", "℃"))),
+  (t("Place", "地点"), facts.particulars.place),
+  (t("Rel. humidity", "相对湿度"), with-unit(facts.humidity_percent, "%")),
+  (t("Other", "其他"), facts.particulars.conditions),
+)
+
+// Those of the whole job, and of each instrument that it covers.
+#let all(key) = data.results.map(r => if r.facts == none { () } else { r.facts.at(key) }).flatten().dedup()
+
+#let references-table(references, certificate) = ruled(
+  (
+    t("Name", "名称"),
+    t("Range", "测量范围"),
+    t("Uncertainty, class or permitted error", "不确定度/准确度等级/最大允许误差"),
+    certificate,
+    t("Valid until", "有效期至"),
+  ),
+  if references.len() == 0 { ((v(1.2em),) * 5,) } else {
+    references.map(each => (each.name, each.range, each.uncertainty, each.certificate, each.valid_until))
+  },
+  columns: (1.3fr, 1.1fr, 1.3fr, 1.1fr, 22mm),
+)
+
+#let inputs-table(inputs) = ruled(
+  (t("File", "文件"), "SHA-256"),
+  inputs.map(((name, hash)) => (name, text(font: "DejaVu Sans Mono", size: 7pt, hash))),
+  columns: (1fr, 100mm),
+  size: 8pt,
+)
+
+#let blank(value, width: 100%) = box(width: width, stroke: (bottom: hairline), outset: (bottom: 4pt), align(
+  center,
+  if value == "" { hide("x") } else { value },
+))
+
+#let roles = (
+  approver: t("Approved by", "批准人"),
+  checker: t("Checked by", "核验员"),
+  operator: by-service(t("Verified by", "检定员"), t("Calibrated by", "校准员")),
+)
+#let date-name = by-service(t("Date of verification", "检定日期"), t("Date of calibration", "校准日期"))
+#let due-name = by-service(t("Valid until", "有效期至"), t("Recalibration advised by", "建议复校日期"))
+
+// Another instrument under the same certificate opens with its own particulars.
+#let part-title(r) = if data.results.len() > 1 and r.facts != none {
+  counter(heading).update(0)
+  let own = r.details.at("instrument", default: r.facts.instrument)
+  block(sticky: true, above: 1.6em, heavy(fill: ink, text(size: 12pt, own)))
+  if r != data.results.first() {
+    let own = r.facts.particulars
+    particulars(
+      (t("Model", "型号/规格"), own.model),
+      (t("Serial number", "出厂编号"), own.serial),
+      (t("Manufacturer", "制造单位"), own.manufacturer),
+      (date-name, day(r.facts.date)),
+      ..conditions(r.facts),
+    )
+  }
+}
+
+#let title-line(words) = align(center, block(sticky: true, below: 1.2em, heavy(fill: ink, text(
+  size: 16pt,
+  tracking: t(0pt, 4pt),
+  words,
+))))
+
+#let the-end = align(center, small(t("— End —", "以下空白")))
+
+#let paper(title, cover: false, body) = {
+  let (year, month, day) = facts.date.split("-").map(int)
+  set document(
+    title: (title + " " + facts.particulars.number).trim(),
+    keywords: ("graticule " + data.version,),
+    date: datetime(year: year, month: month, day: day),
+  )
+  set text(font: serif, size: 10pt, lang: data.lang, ligatures: false, cjk-latin-spacing: none, overhang: false)
+  set par(leading: 0.6em, spacing: 0.9em)
+  set table(stroke: hairline, inset: (x: 4pt, y: 0.5em))
+  set table.cell(breakable: false)
+  set heading(numbering: t("1", "一、"))
+  show heading: set text(font: sans, size: 10.5pt, weight: "regular", fill: ink)
+  show heading: set block(above: 1.4em, below: 0.8em)
+  show "⁻¹": super(typographic: false, "−1")
+  // A long word, such as a path, may break anywhere.
+  show regex("[!-~]{66,}"): word => word.text.clusters().map(box).join()
+  let simulated = t("SIMULATED INPUT", "模拟数据")
+  set page(
+    paper: "a4",
+    margin: (x: 22mm, top: 28mm, bottom: 24mm),
+    header: context if not (cover and here().page() == 1) {
+      set text(size: 8.5pt)
+      grid(
+        columns: (1fr, auto),
+        column-gutter: 2em,
+        align: bottom,
+        facts.lab.name,
+        t("Certificate no. ", "证书编号：") + if facts.particulars.number == "" { h(30mm) } else { facts.particulars.number },
+      )
+      v(-0.4em)
+      line(length: 100%, stroke: 0.7pt + ink)
+    },
+    footer: context {
+      set text(size: 8.5pt)
+      let (page, pages) = (str(here().page()), str(counter(page).final().first()))
+      align(center, t("Page " + page + " of " + pages, "第 " + page + " 页 共 " + pages + " 页"))
+    },
+    foreground: if data.simulated {
+      rotate(-40deg, text(font: sans, size: t(58pt, 96pt), fill: alarm.transparentize(82%), simulated))
+      place(top + center, dy: 7mm, text(font: sans, size: 9pt, fill: alarm, t(
+        "Simulated input. This document is valid for no instrument.",
+        "模拟数据，本文件对任何计量器具均无效。",
+      )))
+    },
+  )
+  body
+}

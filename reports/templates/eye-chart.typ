@@ -1,0 +1,117 @@
+// An eye chart's record (JJG 1097 annex E) and results (annex G).
+#import "base.typ": *
+
+#let row-of(item) = item.id.split("/").last()
+#let lighting(r) = under(r, "illuminance", "luminance")
+#let others(r) = besides(r, "general", "growth", "height", "count", "illuminance", "luminance")
+#let row-name = t("Row", "视力")
+#let expanded = [_U_ (_k_ = 2)]
+#let unchecked = verdict-of(none)
+
+// The item that stands for several: one that fails, else the one with the largest error.
+#let worst(items) = {
+  let failed = items.filter(item => item.verdict == "fail")
+  let judged = (if failed.len() > 0 { failed } else { items }).filter(item => item.error-size != none)
+  judged.sorted(key: item => item.error-size).at(-1, default: none)
+}
+
+#let summary(items, words) = {
+  let item = worst(items)
+  if item == none { return unchecked }
+  words + item.error + t(" (row ", "（视力 ") + row-of(item)
+  if item.limits != "" { t("; permitted ", "，允许误差 ") + item.limits }
+  t(")", "）")
+  if item.verdict != "measured" [#colon#verdict-of(item)]
+}
+
+#let taken(item) = if item == none { "" } else { (item.readings + item.members).join(", ") }
+
+#let heights(r, readings: false) = if under(r, "height").len() > 0 {
+  let cells(item) = (
+    row-of(item),
+    ..if readings { (small(taken(item)),) },
+    item.value, item.U, item.nominal, item.error, item.limits, verdict-of(item),
+  )
+  ruled(
+    (
+      row-name,
+      ..if readings { (t("Readings, mm", "测量结果/mm"),) },
+      t("Mean, mm", "平均值/mm"), expanded, t("Nominal, mm", "标准值/mm"),
+      t("Error", "尺寸误差"), t("Limits", "允许误差"), t("Verdict", "结论"),
+    ),
+    under(r, "height").map(cells),
+    columns: (auto, ..if readings { (2.3fr,) }, ..(1fr,) * 6),
+  )
+}
+
+#let growths(r) = if under(r, "growth").len() > 0 {
+  let rows = under(r, "height")
+  let cells(item) = {
+    let upper = rows.position(row => row-of(row) == row-of(item))
+    let pair = if upper == none { () } else { rows.slice(upper, calc.min(upper + 2, rows.len())) }
+    let (larger, smaller) = (0, 1).map(i => if i < pair.len() { pair.at(i).value } else { "" })
+    (row-of(item), larger, smaller, item.value, item.nominal, item.error, item.limits, verdict-of(item))
+  }
+  ruled(
+    (
+      row-name, [_h_#sub[_k_]/mm], [_h_#sub[_k_+1]/mm], t("Growth", "增率测量值"), t("Nominal", "标准值"),
+      t("Error", "增率误差"), t("Limits", "允许误差"), t("Verdict", "结论"),
+    ),
+    under(r, "growth").map(cells),
+  )
+}
+
+#let counts(r) = if under(r, "count").len() > 0 {
+  let items = under(r, "count")
+  let count(item) = if item.verdict in ("fail", "undecided") { heavy(fill: alarm, item.value + "!") } else { item.value }
+  for some in items.chunks(15) {
+    ruled(
+      (row-name, ..some.map(row-of)),
+      ((t("Optotypes", "视标个数"), ..some.map(count)), (t("Required", "要求"), ..some.map(item => item.limits))),
+      size: 8pt,
+    )
+  }
+}
+
+#let general(r) = [
+  = #t("Appearance and general requirements", "外观及通用技术要求")
+  #verdict-of(item(r, "general"))
+  #counts(r)
+]
+
+#let further(r) = if others(r).len() > 0 [
+  = #t("Other requirements", "其他要求")
+  #items-table(others(r))
+]
+
+#let results(r) = [
+  #general(r)
+  = #t("Error of the growth of optotypes", "视标增率误差")
+  #summary(under(r, "growth"), t("The error of growth is ", "视标增率误差为 "))
+  = #t("Error of the size of optotypes", "视标尺寸误差")
+  #summary(under(r, "height"), t("The error of size is ", "视标尺寸误差为 "))
+  #heights(r)
+  = #t("Lighting", "视力表照明")
+  #if lighting(r).len() == 0 { unchecked }
+  #for item in lighting(r) [
+    #item.label#t(" is ", "为 ")#item.shown#t(" (required ", "（要求 ")#item.limits#t(")", "）")#colon#verdict-of(item) \
+  ]
+  #further(r)
+]
+
+#let record(r) = [
+  #general(r)
+  = #t("Error of the growth of optotypes", "视标增率误差")
+  #if under(r, "growth").len() == 0 { unchecked } else { growths(r) }
+  = #t("Error of the size of optotypes", "视标尺寸误差")
+  #if under(r, "height").len() == 0 { unchecked } else { heights(r, readings: true) }
+  = #t("Lighting", "视力表照明")
+  #if lighting(r).len() == 0 { unchecked } else {
+    ruled(
+      (t("Item", "项目"), t("Readings", "测量结果"), t("Mean", "平均值"), t("Required", "要求"), t("Verdict", "结论")),
+      lighting(r).map(item => (item.label, taken(item), item.shown, item.limits, verdict-of(item))),
+      columns: (1fr, 2.3fr, 1fr, 1fr, 1fr),
+    )
+  }
+  #further(r)
+]
