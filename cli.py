@@ -85,6 +85,51 @@ def main() -> None:
 
 
 @main.command()
+@click.option("-o", "--output", type=PATH, default="graticule-demo", metavar="FOLDER", show_default=True)
+@speaking
+def demo(output: Path, lang: Language) -> None:
+    """Run a simulated job of each kind, from pictures to certificate."""
+    from . import run_demo
+    from .reports.terminal import show
+
+    for kind, result in run_demo(output, lang).items():
+        show(result, lang)
+        report_written([output / kind], lang)
+        click.echo()
+
+
+@main.command()
+@click.argument("photo", type=PATH)
+@click.option(
+    "--marker-size", "marker_mm", type=float, metavar="MM", help="Scale: the side of the markers' black square."
+)
+@click.option("--dpi", type=float, metavar="N", help="Scale: the resolution of a scan.")
+@click.option("--top-height", "top_height_mm", type=float, metavar="MM", help="Scale: the top row's height by caliper.")
+@click.option(
+    "--marker-offset",
+    "marker_offset_mm",
+    default=0.0,
+    metavar="MM",
+    help="How far the markers lie in front of the chart.",
+)
+@click.option("--rows", metavar="ROWS", help="The rows from the top: 4.3:5.2, 0.1:1.0 or 20/200,20/100,20/70.")
+@click.option(
+    "--distance", "distance_m", type=float, metavar="M", help="The distance the chart is made for [5; near 0.25]."
+)
+@click.option("--near", is_flag=True, help="A near chart, which GB 11533 judges.")
+@click.option("--standard", metavar="jjg1097|gb11533", help="The standard to judge by [jjg1097].")
+@measuring
+def chart(photo: Path, **options: Any) -> "Result":
+    """Measure an eye chart in a photo, a scan or a PDF.
+
+    Judges each row's height, growth and count. Give one scale; a PDF needs none.
+    """
+    from .pipelines.chart.photo import measure_chart
+
+    return measure_chart(photo, **options)
+
+
+@main.command()
 @click.argument("kind")
 @click.option("-o", "--output", type=PATH, default=".", metavar="FOLDER", help="Where to write; here if left out.")
 @speaking
@@ -114,3 +159,26 @@ def run(job: Path, tone: str | None) -> "Result":
 @main.group()
 def target() -> None:
     """Write a target to print."""
+
+
+def printing(command: Callable[..., Path]) -> Callable[..., None]:
+    """Adds the options that targets share, and says where the PDF went."""
+
+    @speaking
+    @click.option("-o", "--output", type=PATH, default=".", metavar="FOLDER|FILE.pdf", help="Where to write.")
+    @functools.wraps(command)
+    def run(lang: Language, **options: Any) -> None:
+        report_written([command(lang=lang, **options)], lang)
+
+    return run
+
+
+@target.command("markers")
+@click.option("--size", "size_mm", default=50.0, metavar="MM", show_default=True, help="The black square's side.")
+@click.option("--count", default=4, show_default=True, help="How many cards.")
+@printing
+def target_markers(**options: Any) -> Path:
+    """Marker cards that give a photo its scale."""
+    from .reports.markers import write_markers
+
+    return write_markers(**options)

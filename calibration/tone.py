@@ -16,7 +16,7 @@ class Tone:
     """A table from code to light, and where it came from."""
 
     name: str
-    origin: Literal["option", "profile", "assumed"]
+    origin: Literal["option", "profile", "assumed", "drawn"]
     table: NDArray[np.float32]
 
     def light(self, codes: NDArray[Any]) -> NDArray[np.float32]:
@@ -39,6 +39,18 @@ def choose_tone(option: str | float | None, profile: NDArray[np.float64] | None,
     name = ("srgb" if white == 255 else "linear") if option is None else str(option).strip().lower()
     light = srgb_to_light(code) if name == "srgb" else np.power(code, _gamma(name))
     return Tone(name, "assumed" if option is None else "option", light.astype(np.float32))
+
+
+def as_drawn(tone: Tone, codes: NDArray[Any]) -> Tone:
+    """Linear where a program drew the picture, unless the user chose the tone: programs shade an edge by its coverage.
+
+    No camera gives only pure black and pure white, with edges a single pixel wide.
+    """
+    if tone.origin == "option" or codes.dtype != np.uint8:
+        return tone
+    crossings = sum(np.count_nonzero(np.diff(codes > 127, axis=axis)) for axis in (0, 1))
+    grey = np.count_nonzero((codes > 16) & (codes < 239))
+    return replace(choose_tone("linear", None, 255), origin="drawn") if grey < 1.3 * crossings else tone
 
 
 def srgb_to_light(code: NDArray[np.float64]) -> NDArray[np.float64]:

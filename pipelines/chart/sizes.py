@@ -1,0 +1,126 @@
+"""Lengths on the chart, each with its uncertainty, in the plane's own unit."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ...calibration.estimate import Cause, Estimate, mean
+from ...vision.light import Array, turned, unit
+from ...vision.optotypes import Optotype
+from .reference import MARKER_INK_MM, rectangular
+from .survey import Survey
+
+WAYS = ("right", "down", "left", "up")
+# Standard uncertainties in widths of the blur (docs/eye-chart-method.md).
+TONE_STATED, TONE_ASSUMED, TONE_UNTESTED, TONE_CLIPPED = 0.015, 0.03, 0.15, 0.5
+TONE_MOST = 0.5  # no tone curve moves an edge further
+MODEL, SHARPENING = 0.02, 0.08
+SHARPEST_BLUR_PX = 0.55  # a sharper edge can lie anywhere within its pixel
+LETTER_BAND_PX = 0.3
+
+
+@dataclass(frozen=True, eq=False)
+class Sizes:
+    survey: Survey
+    marker_mm: float | None
+
+    def height(self, optotype: Optotype) -> Estimate:
+        """From top to bottom, whichever way it faces."""
+        return self._extent(optotype, axis=1)
+
+    def width(self, optotype: Optotype) -> Estimate:
+        return self._extent(optotype, axis=0)
+
+    def row(self, sizes: list[Estimate]) -> Estimate:
+        """The mean. Optotypes that differ by more than their fits allow add to its scatter."""
+        values, whole = np.array([size.value for size in sizes]), mean(sizes)
+        seen = 1.48 * np.median(np.abs(values - np.median(values))) / np.sqrt(len(values))
+        extra = np.sqrt(max(seen**2 - whole.budget().get("scatter", 0) ** 2, 0))
+        return whole + Estimate(0, {("scatter", sizes[0].value): float(extra)})
+
+    def facing(self, optotype: Optotype) -> str:
+        """The way in which an E opens."""
+        back, tips = self.survey.plane.map(optotype.points[[6, 8]].mean(axis=1))[0]
+        return WAYS[round(np.arctan2(*(tips - back)[::-1]) / (np.pi / 2)) % 4]
+
+    def between_edges(self, optotype: Optotype, first: int, last: int) -> Estimate:
+        """The distance between two of an E's edges, which are numbered as `TumblingE.points` lists them."""
+        edges = self.survey.plane.map(optotype.points[[first, last]])
+        normal = turned(unit(np.sum(edges[:, :, 1] - edges[:, :, 0], axis=1)))
+        distances = np.abs(np.sum(np.diff(edges.mean(axis=2), axis=1)[:, 0] * normal, axis=1))
+        return self.survey.plane.estimate(distances) + self.edge_errors(optotype)
+
+    def edge_errors(self, optotype: Optotype) -> Estimate:
+        """What the picture adds to the uncertainty of a length from one side of the ink to the other."""
+        row = next(index for index, row in enumerate(self.survey.rows) if optotype in row)
+        thinness = min(4 * optotype.blur_px / optotype.stroke_px, 3) ** 2
+        undersampled_px = 0.4 * max(1 - optotype.blur_px / SHARPEST_BLUR_PX, 0)
+        share = MODEL * max(thinness, 1) ** 0.5 + SHARPENING * abs(optotype.halo) * thinness
+        model_px = np.hypot(share * optotype.blur_px, undersampled_px)
+        pixels: dict[Cause, float] = {
+            ("scatter", optotype): optotype.scatter_px,
+            ("tone", "curve"): 2 * self._tone_px,
+            ("blur", row): float(model_px),
+            ("blur", (row, "optics")): rectangular(optotype.doubt_px),
+        }
+        length = self.survey.plane.pixel_length(optotype.centre)
+        terms = {cause: u * length for cause, u in pixels.items()}
+        if self.marker_mm and self.survey.tone.origin != "option":  # the markers' own ink spread passes for tone
+            terms["tone", "markers"] = 2 * rectangular(MARKER_INK_MM) / self.marker_mm
+        return Estimate(0, terms)
+
+    def _extent(self, optotype: Optotype, axis: int) -> Estimate:
+        kind, plane = self.survey.layout.kind, self.survey.plane
+        if kind == "e":
+            across_bars = WAYS.index(self.facing(optotype)) % 2 != axis
+            return self.between_edges(optotype, *((0, 5) if across_bars else (6, 8)))
+        if kind == "ring":
+            extents = _ellipse_extent(plane.map(optotype.points[0]), axis)
+        else:
+            band = LETTER_BAND_PX * plane.pixel_length(optotype.centre)
+            extents = _outline_extent(plane.map(optotype.points)[..., axis], band)
+        return plane.estimate(extents) + self.edge_errors(optotype)
+
+    @cached_property
+    def _tone_px(self) -> float:
+        """How far the tone may have moved an edge."""
+        survey = self.survey
+        if survey.checked:
+            return survey.checked.edge_u_px
+        if survey.method == "pdf":
+            return 0
+        sound = [optotype for row in survey.rows for optotype in row if not optotype.flaw] or survey.rows[0]
+        blur_px = max(float(np.median([optotype.blur_px for optotype in sound])), SHARPEST_BLUR_PX)
+        if survey.tone.origin == "option" and not survey.overexposed:
+            return TONE_STATED * blur_px
+        if survey.layout.kind == "letter":
+            return (TONE_CLIPPED if survey.overexposed else TONE_UNTESTED) * blur_px
+        # Strokes wider than gaps are either spread ink or a wrong tone. Nothing here can tell which, so U allows both.
+        spread_px = abs(float(np.median([_spread_px(optotype) for optotype in sound])))
+        most_px = (5 if survey.overexposed else 1) * TONE_MOST * blur_px
+        return float(np.hypot(TONE_ASSUMED * blur_px, rectangular(min(spread_px, most_px))))
+
+
+def _spread_px(optotype: Optotype) -> float:
+    """How far each edge lies beyond the standard's fifths."""
+    if optotype.points.shape[:2] == (9, 2):
+        widths = np.linalg.norm(np.diff(optotype.points[:6].mean(axis=1), axis=0), axis=1)
+        return float(widths[::2].mean() - widths[1::2].mean()) / 4
+    outer, inner = np.linalg.norm(optotype.points - optotype.centre, axis=2).mean(axis=1)
+    return float(0.6 * outer - inner) / 1.6
+
+
+def _ellipse_extent(points: Array, axis: int) -> Array:
+    """Of the ellipse a·x² + b·xy + c·y² = 1 through points that lie evenly around their centre."""
+    x, y = np.moveaxis(points - points.mean(axis=1, keepdims=True), -1, 0)
+    a, b, c = np.linalg.pinv(np.stack([x * x, x * y, y * y], axis=-1)).sum(axis=-1).T
+    return np.asarray(2 * np.sqrt((c, a)[axis] / (a * c - b * b / 4)))
+
+
+def _outline_extent(places: Array, band: float) -> Array:
+    """Between the middles of the two outermost bands of points, so that one noisy point does not set it."""
+    low, high = np.sort(places[0])[[1, -2]]
+    return np.asarray(
+        np.median(places[:, places[0] > high - band], axis=1) - np.median(places[:, places[0] < low + band], axis=1)
+    )

@@ -1,0 +1,71 @@
+"""Robust least squares on many small patches of pixels at once, and the blurred step that their models share."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from .light import Array
+
+HALO_WIDTH = 2.2  # in widths of the core: about the reach of a camera's sharpening
+NOMINAL_NOISE = 0.02  # of the contrast; it sets how much a prior counts against the pixels
+_PER_SIGMA, _REACH = 128, 10
+_X = np.arange(-_REACH * _PER_SIGMA, _REACH * _PER_SIGMA + 1) / _PER_SIGMA
+
+
+def _gaussian(width: float) -> Array:
+    step = [(1 + math.erf(x / width / math.sqrt(2))) / 2 for x in _X]
+    return np.array([step, np.exp(-0.5 * (_X / width) ** 2) / (width * math.sqrt(2 * math.pi))], np.float32)
+
+
+_CORE = _gaussian(1)
+_HALO = _gaussian(HALO_WIDTH) - _CORE
+
+
+def blurred_step(x: Array, halo: Array) -> tuple[Array, Array, Array]:
+    """A unit step at distances x, in widths of the blur, with its derivatives by x and by the halo.
+
+    The halo is the share of a second, wider Gaussian: positive for flare and negative for sharpening.
+    """
+    index = (np.clip(x, -_REACH, _REACH) * _PER_SIGMA + (_REACH * _PER_SIGMA + 0.5)).astype(np.intp)
+    by_halo = _HALO[0].take(index)
+    return _CORE[0].take(index) + halo * by_halo, _CORE[1].take(index) + halo * _HALO[1].take(index), by_halo
+
+
+# From parameters (patch, parameter, 1) to the prediction (patch, pixel) and its derivatives, one for each parameter.
+Model = Callable[[Array], tuple[Array, list[Array]]]
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    values: Array  # (patch, parameter)
+    covariance: Array  # (patch, parameter, parameter), from the residuals
+    residuals: Array  # (patch, pixel)
+    misfit: Array  # the RMS residual of each patch
+
+
+def fit_patches(model: Model, light: Array, used: Array, start: Array, prior: Array, stride: Array) -> Fit:
+    """Gauss-Newton with a Cauchy loss, on light that is scaled to a contrast of about one.
+
+    `prior` is how far each parameter is expected to lie from its start, and `stride` its largest step.
+    """
+    values, count = start.copy(), np.maximum(used.sum(axis=1), 1)
+    stiffness = np.broadcast_to((NOMINAL_NOISE / prior) ** 2, start.shape)
+    for _ in range(12):
+        predicted, derivatives = model(values[..., None].astype(np.float32))
+        residuals = (light - predicted) * used
+        typical = np.abs(residuals).sum(axis=1, keepdims=True) / count[:, None]
+        weights = (used / (1 + (residuals / (5 * typical + 0.02)) ** 2)).astype(np.float32)
+        jacobian = np.stack(np.broadcast_arrays(*derivatives), axis=1, dtype=np.float32)
+        weighted = jacobian * weights[:, None]
+        normal = weighted @ jacobian.transpose(0, 2, 1) + stiffness[..., None] * np.eye(start.shape[1])
+        gradient = (weighted @ residuals[..., None].astype(np.float32))[..., 0] + stiffness * (start - values)
+        step = np.linalg.solve(normal, gradient[..., None])[..., 0]
+        reach = np.abs(step / stride).max(axis=1, keepdims=True)
+        values += step / np.maximum(reach, 1)
+        if np.quantile(reach, 0.95) < 0.02:
+            break
+    variance = (weights * residuals**2).sum(axis=1) / np.maximum(weights.sum(axis=1) - start.shape[1], 1)
+    misfit = np.sqrt((residuals**2).sum(axis=1) / count)
+    return Fit(values, np.linalg.inv(normal) * variance[:, None, None], residuals, misfit)

@@ -1,0 +1,92 @@
+"""A picture's two uses: reduced, to find things in; and original pixels in linear light, to measure them on."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]  # points are (x, y) in the last axis, with pixel centres at whole numbers
+
+
+@dataclass(frozen=True, eq=False)
+class Light:
+    """Codes and the table that makes light of them. Only the pixels that are read get converted."""
+
+    codes: Array
+    table: NDArray[np.float32]
+
+    def at(self, pixels: Array) -> tuple[Array, Array]:
+        """The light at whole-numbered points, and which of them lie in the picture."""
+        height, width = self.codes.shape
+        x, y = np.clip(pixels[..., 0], 0, width - 1), np.clip(pixels[..., 1], 0, height - 1)
+        return self.table[self.codes[y, x]], (x == pixels[..., 0]) & (y == pixels[..., 1])
+
+    def around(self, points: Array, margin_px: float) -> tuple[Array, Array]:
+        """The light in the box around some points, and the box's first pixel."""
+        window, origin = crop(self.codes, points, margin_px)
+        return self.table[window], origin
+
+
+@dataclass(frozen=True, eq=False)
+class Reduced:
+    """Eight-bit grey at a whole fraction of the picture's resolution, perhaps of only a part of it."""
+
+    grey: Array
+    factor: int
+    origin: Array
+
+    def original(self, points: Array) -> Array:
+        return np.asarray((points + 0.5) * self.factor - 0.5 + self.origin)
+
+
+def crop(codes: Array, points: Array, margin_px: float) -> tuple[Array, Array]:
+    size = np.array(codes.shape[::-1])
+    first = np.clip(np.floor(points.min(axis=0) - margin_px), 0, size - 1).astype(int)
+    last = np.clip(np.ceil(points.max(axis=0) + margin_px), 0, size - 1).astype(int)
+    return codes[first[1] : last[1] + 1, first[0] : last[0] + 1], first
+
+
+def reduce(codes: Array, megapixels: float, origin: Array | None = None) -> Reduced:
+    """The picture averaged down to at most this size."""
+    factor = min(math.ceil(math.sqrt(codes.size / (megapixels * 1e6))), min(codes.shape))
+    height, width = codes.shape[0] // factor, codes.shape[1] // factor
+    grey = cv2.resize(codes[: height * factor, : width * factor], (width, height), interpolation=cv2.INTER_AREA)
+    if grey.dtype != np.uint8:  # a root gives deep, linear codes about the contrast of sRGB
+        grey = np.asarray(255 * np.sqrt(grey / np.float32(max(float(grey.max()), 1))), np.uint8)
+    return Reduced(grey, factor, np.zeros(2) if origin is None else origin)
+
+
+def unit(vectors: Array) -> Array:
+    return np.asarray(vectors / np.linalg.norm(vectors, axis=-1, keepdims=True))
+
+
+def turned(vectors: Array) -> Array:
+    """A quarter turn, from x toward y."""
+    return np.stack([-vectors[..., 1], vectors[..., 0]], axis=-1)
+
+
+def project(homography: Array, points: Array) -> Array:
+    mapped = points @ homography[:, :2].T + homography[:, 2]
+    return np.asarray(mapped[..., :2] / mapped[..., 2:])
+
+
+UNIT_SQUARE = np.array([[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 1.0]])
+
+
+def square_to(corners: Array) -> Array:
+    """The homography from the unit square to four corners."""
+    centre = corners.mean(axis=0)  # OpenCV takes single precision here
+    local = cv2.getPerspectiveTransform(UNIT_SQUARE.astype(np.float32), (corners - centre).astype(np.float32))
+    return np.asarray(np.array([[1, 0, centre[0]], [0, 1, centre[1]], [0, 0, 1]]) @ local)
+
+
+def fit_line(points: Array) -> tuple[Array, Array]:
+    """A point on the best line and its direction, which runs from the first point toward the last."""
+    centre = points.mean(axis=0)
+    x, y = (points - centre).T
+    angle = math.atan2(2 * x @ y, x @ x - y @ y) / 2
+    direction = np.array([math.cos(angle), math.sin(angle)])
+    return centre, direction if direction @ (points[-1] - points[0]) >= 0 else -direction

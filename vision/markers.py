@@ -1,0 +1,126 @@
+"""ArUco DICT_5X5_100 markers, measured on every edge between a black cell and a white one."""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from .light import Array, Light, project, reduce, square_to, turned, unit
+from .strips import fit_strips
+
+CELLS = 7
+MAX_MARKERS = 12
+MIN_CELL_BLURS = 3.5  # in narrower cells an edge is disturbed by its neighbours
+_DICTIONARY = cv2.aruco.getPredefinedDictionary(cv2.aruco.DICT_5X5_100)
+
+
+@dataclass(frozen=True, eq=False)
+class Sighting:
+    """A marker's identity, and its corners to a pixel or two."""
+
+    id: int
+    corners: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Marker:
+    """Points on a marker's edges, each paired with its place on a marker of side one, centred on zero."""
+
+    id: int
+    corners: Array
+    points: Array
+    places: Array
+    normals: Array  # on the marker, from black toward white
+    blur_px: float
+    spread_px: float  # how far black reaches past its place; a wrong tone curve does this
+    scatter_px: float  # of one point
+
+    @property
+    def side_px(self) -> float:
+        return float(np.sqrt(cv2.contourArea(self.corners.astype(np.float32))))
+
+
+def find_markers(codes: Array, thorough: bool) -> list[Sighting]:
+    """The largest markers. A thorough search looks again, closer, for small cards in a large picture."""
+    settings = cv2.aruco.DetectorParameters()
+    settings.adaptiveThreshWinSizeMin, settings.adaptiveThreshWinSizeMax = 13, 33
+    settings.adaptiveThreshWinSizeStep = 20
+    detector = cv2.aruco.ArucoDetector(_DICTIONARY, settings)
+    for megapixels in (3.2, 16) if thorough else (3.2,):
+        small = reduce(codes, megapixels)
+        corners, ids, _ = detector.detectMarkers(small.grey)
+        if len(corners) or small.factor == 1:
+            break
+    found = [
+        Sighting(int(number), small.original(np.reshape(four, (4, 2)).astype(float)))
+        for four, number in zip(corners, np.ravel(ids), strict=False)
+    ]
+    return sorted(found, key=lambda seen: -cv2.contourArea(seen.corners.astype(np.float32)))[:MAX_MARKERS]
+
+
+def measure_marker(light: Light, seen: Sighting | Marker) -> Marker | None:
+    """None where too much of it is blurred or hidden. A marker that is already measured needs one pass."""
+    marker = _refine(light, seen)
+    if marker and isinstance(seen, Sighting):
+        marker = _refine(light, marker)
+    return marker if marker and marker.side_px / CELLS >= MIN_CELL_BLURS * marker.blur_px else None
+
+
+def _cell_edges(marker_id: int) -> tuple[Array, Array]:
+    white = np.pad(cv2.aruco.generateImageMarker(_DICTIONARY, marker_id, CELLS) > 0, 1, constant_values=True)
+    places, normals = [], []
+    for normal in np.eye(2):
+        change = np.diff(white.astype(int), axis=int(normal[0]))
+        y, x = np.nonzero(change)
+        places.append((np.column_stack([x, y]) - 0.5 + normal / 2) / CELLS)
+        normals.append(change[y, x, None] * normal)
+    return np.concatenate(places), np.concatenate(normals)
+
+
+def _refine(light: Light, seen: Sighting | Marker) -> Marker | None:
+    places, normals = _cell_edges(seen.id)
+    to_picture = square_to(seen.corners)
+    centres = project(to_picture, places)
+    along = project(to_picture, places + turned(normals) / CELLS) - centres
+    across = -turned(unit(along))
+    cell_px = np.sum((project(to_picture, places + normals / CELLS) - centres) * across, axis=1)
+    cell = float(cell_px.min())
+    half_width = min(0.45 * cell, 5 * seen.blur_px + 1) if isinstance(seen, Marker) else 0.45 * cell
+    strips = fit_strips(light, centres, across, 0.3 * cell, half_width)
+
+    shifts_px = np.sum((strips.points - centres) * across, axis=1)
+    design = np.column_stack([_bends(places - 0.5, normals) * cell_px[:, None], np.ones(len(places))])
+    solution, good, scatter_px = _trimmed_fit(design, shifts_px, strips.good & (strips.rise > 0))
+    if good.mean() < 0.6:
+        return None
+    corners = np.array([[-0.5, -0.5], [0.5, -0.5], [0.5, 0.5], [-0.5, 0.5]])
+    moves = np.column_stack([_bends(corners, np.tile(axis, (4, 1))) @ solution[:-1] for axis in np.eye(2)])
+    return Marker(
+        id=seen.id,
+        corners=project(to_picture, corners + 0.5 + moves / CELLS),
+        points=strips.points[good],
+        places=places[good] - 0.5,
+        normals=normals[good],
+        blur_px=float(np.median(strips.blur_px[good])),
+        spread_px=float(solution[-1]),
+        scatter_px=scatter_px,
+    )
+
+
+def _bends(places: Array, normals: Array) -> Array:
+    """How a smooth warp, of second order in each axis, moves points along their normals."""
+    x, y = places.T
+    terms = np.column_stack([np.ones_like(x), x, y, x * x, x * y, y * y])
+    return np.hstack([terms * normals[:, :1], terms * normals[:, 1:]])
+
+
+def _trimmed_fit(design: Array, shifts: Array, good: Array) -> tuple[Array, Array, float]:
+    solution, scatter = np.zeros(design.shape[1]), 0.0
+    for _ in range(3):
+        if good.sum() < 2 * design.shape[1]:
+            return solution, np.zeros_like(good), scatter
+        solution = np.linalg.lstsq(design[good], shifts[good], rcond=None)[0]
+        residuals = np.abs(shifts - design @ solution)
+        scatter = float(np.sqrt(np.sum(residuals[good] ** 2) / (good.sum() - design.shape[1])))
+        good = good & (residuals < 6 * np.median(residuals[good]) + 0.02)
+    return solution, good, scatter

@@ -1,0 +1,110 @@
+"""Runs of like glyphs, evenly spaced along one direction: what a row of optotypes is, and a word is not."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from .blobs import Blob
+from .light import Array, turned
+
+WORD_GAP = 0.24  # of the height: letters of a word stand closer than this, optotypes further apart
+MAX_PITCH = 16  # heights; the last row of a chart made for 2.5 m comes near it
+MAX_SLANT = 0.25  # of a row against the chart's mean direction, which perspective causes
+
+
+@dataclass(frozen=True, eq=False)
+class Boxes:
+    """The blobs' bounding boxes, in axes that run along the rows (x) and down the chart (y)."""
+
+    blobs: list[Blob]
+    axes: Array
+    x: Array
+    y: Array
+    width: Array
+    height: Array
+    known: Array  # recognised as an E or a ring
+
+    @classmethod
+    def of(cls, blobs: list[Blob], along: Array) -> Self:
+        axes = np.array([along, turned(along)])
+        outlines = np.array([blob.outline for blob in blobs]) @ axes.T
+        low, high = outlines.min(axis=1), outlines.max(axis=1)
+        known = np.array([blob.kind != "letter" for blob in blobs])
+        return cls(blobs, axes, *((low + high) / 2).T, *(high - low).T, known)
+
+    def in_words(self) -> Array:
+        """Which blobs have another so close beside them that they are lettering."""
+        gap = np.abs(self.x - self.x[:, None]) - (self.width + self.width[:, None]) / 2
+        level = np.abs(self.y - self.y[:, None]) < 0.6 * self.height[:, None]
+        comparable = (self.height < 2 * self.height[:, None]) & (self.height > 0.4 * self.height[:, None])
+        close = (gap < WORD_GAP * self.height[:, None] + 0.7) & level & comparable
+        np.fill_diagonal(close, False)
+        # The two large optotypes of a top row stand close too, but they are square and bold, and only two.
+        lone = (close.sum(axis=1) == 1) & (self.width > 0.85 * self.height) & [merit(blob) >= 1 for blob in self.blobs]
+        return np.asarray((close & ~(lone & lone[:, None])).any(axis=1) & ~self.known)
+
+
+def likely_directions(blobs: list[Blob]) -> list[Array]:
+    """The directions in which glyphs most often have a neighbour of their own size."""
+    centres, sizes = np.array([blob.centre for blob in blobs]), np.array([blob.size_px for blob in blobs])
+    apart = centres - centres[:, None]
+    pitch = np.hypot(apart[..., 0], apart[..., 1]) / sizes[:, None]
+    pitch[(np.abs(np.log(sizes / sizes[:, None])) > 0.11) | (pitch < 1)] = np.inf
+    first = np.flatnonzero(pitch.min(axis=1) < MAX_PITCH)
+    dx, dy = apart[first, pitch[first].argmin(axis=1)].T
+    angles = np.arctan2(dy, dx)
+    votes = np.array([merit(blobs[index]) for index in first]) * np.sqrt(sizes[first])
+    directions = []
+    while len(directions) < 3 and votes.any():
+        near = np.cos(2 * (angles - angles[:, None])) > np.cos(np.radians(20))
+        peak = near[np.argmax(near @ votes)]
+        angle = np.angle(votes[peak] @ np.exp(2j * angles[peak])) / 2
+        directions.append(np.array([np.cos(angle), np.sin(angle)]))
+        votes[np.cos(2 * (angles - angle)) > np.cos(np.radians(30))] = 0
+        votes[peak] = 0
+    return directions
+
+
+def merit(blob: Blob) -> float:
+    """How much a blob looks like an optotype, whose strokes are a fifth of its size."""
+    if blob.kind != "letter":
+        return 1.5
+    return 0.3 if blob.solid or blob.stroke_px < 0.13 * blob.size_px else 1.0
+
+
+def find_runs(boxes: Boxes, usable: Array) -> list[Array]:
+    """The indices of each run of two or more, from left to right."""
+    dx, dy = boxes.x - boxes.x[:, None], np.abs(boxes.y - boxes.y[:, None])
+    height = np.minimum(boxes.height, boxes.height[:, None])
+    unlike = np.maximum(np.abs(boxes.height - boxes.height[:, None]) - 1.2, 0) / height
+    beside = (dx > 0.6 * height) & (dx < MAX_PITCH * height) & (dy < 0.15 * height + MAX_SLANT * dx) & (unlike < 0.17)
+    cost = np.where(beside & usable & usable[:, None], (dx + 6 * dy) * (1 + 4 * unlike), np.inf)
+    right, left = cost.argmin(axis=1), cost.argmin(axis=0)
+    following = {i: j for i, j in enumerate(right) if left[j] == i and np.isfinite(cost[i, j])}
+    runs = []
+    for first in sorted(following.keys() - set(following.values())):
+        chain = [first]
+        while chain[-1] in following:
+            chain.append(following[chain[-1]])
+        runs += _regular_parts(boxes, np.array(chain))
+    return [run for run in runs if not _in_text(boxes, run)]
+
+
+def _in_text(boxes: Boxes, run: Array) -> bool:
+    """Whether a run is only the odd letters of a line of text, with the rest between them."""
+    height = np.median(boxes.height[run])
+    x, y = boxes.x[run], boxes.y[run]
+    near = (np.abs(boxes.y - np.interp(boxes.x, x, y)) < 0.4 * height) & (boxes.height > 0.6 * height)
+    near &= (boxes.x + boxes.width / 2 > x[0] - height) & (boxes.x - boxes.width / 2 < x[-1] + height)
+    near[run] = False
+    return bool(not boxes.known[run].all() and boxes.width[near].sum() > 0.8 * boxes.width[run].sum())
+
+
+def _regular_parts(boxes: Boxes, chain: Array) -> list[Array]:
+    """Break a chain where it jumps, sideways or onward, as it does to reach a row's label."""
+    dx, dy = np.diff(boxes.x[chain]), np.diff(boxes.y[chain])
+    pitch, height = np.sort(dx)[(len(dx) - 1) // 2], np.median(boxes.height[chain])
+    slant = np.median(dy / dx)
+    breaks = (dx > 1.6 * pitch) | (np.abs(dy - slant * dx) > 0.25 * height + 1)
+    return [part for part in np.split(chain, np.flatnonzero(breaks) + 1) if len(part) > 1]

@@ -1,0 +1,67 @@
+"""Long, nearly straight edges, such as a chart's frame. Their bend shows the lens."""
+
+import cv2
+import numpy as np
+
+from .light import Array, Light, Reduced, fit_line, turned, unit
+from .strips import fit_strips
+
+MAX_EDGES = 8
+POINTS_PER_EDGE = 32
+MIN_LENGTH = 0.2  # of the picture's diagonal
+
+
+def find_straight_edges(light: Light, small: Reduced, blur_px: float) -> list[Array]:
+    """Points along each of the longest edges."""
+    edges: list[Array] = []
+    for trace in _traces(small)[: 3 * MAX_EDGES]:
+        middle, reach = trace[len(trace) // 2], 2 * small.factor + blur_px
+        if len(edges) == MAX_EDGES or any(_distance(edge, middle) < reach for edge in edges):
+            continue
+        chosen = trace[np.linspace(0.04 * len(trace), 0.96 * len(trace), POINTS_PER_EDGE).astype(int)]
+        normals = np.tile(turned(unit(trace[-1] - trace[0])), (POINTS_PER_EDGE, 1))
+        strips = fit_strips(light, chosen, normals, 6 * blur_px, 4 * blur_px + small.factor)
+        points = _on_one_curve(strips.points[strips.good], blur_px)
+        if len(points) >= 0.75 * POINTS_PER_EDGE:
+            edges.append(points)
+    return edges
+
+
+def bend(points: Array) -> tuple[float, Array, float]:
+    """The sagitta of the parabola through the points, their distances from it, and its length."""
+    centre, direction = fit_line(points)
+    along, across = (points - centre) @ direction, (points - centre) @ turned(direction)
+    length = float(np.ptp(along))
+    design = np.vander(2 * along / length, 3)
+    solution = np.linalg.solve(design.T @ design, design.T @ across)
+    return float(solution[0]), across - design @ solution, length
+
+
+def _traces(small: Reduced) -> list[Array]:
+    """Chains of edge pixels between corners, the longest first."""
+    shortest = MIN_LENGTH * float(np.hypot(*small.grey.shape))
+    edges = cv2.Canny(cv2.GaussianBlur(small.grey, (0, 0), 1), 15, 40)
+    traces = []
+    for contour in cv2.findContours(edges, cv2.RETR_LIST, cv2.CHAIN_APPROX_NONE)[0]:
+        if len(contour) < shortest:
+            continue
+        chain = contour.reshape(-1, 2)
+        corners = cv2.approxPolyDP(contour, shortest / 40, True).reshape(-1, 2)
+        cuts = np.flatnonzero(np.isin(chain @ [1, 1 << 20], corners @ [1, 1 << 20]))
+        pieces = np.split(np.roll(chain, -cuts[0], axis=0), cuts[1:] - cuts[0])
+        traces += [small.original(piece) for piece in pieces if np.hypot(*(piece[-1] - piece[0])) > shortest]
+    return sorted(traces, key=len, reverse=True)
+
+
+def _distance(edge: Array, point: Array) -> float:
+    nearest = edge[np.argmin(np.linalg.norm(edge - point, axis=1))]
+    return float(abs((point - nearest) @ turned(unit(edge[-1] - edge[0]))))
+
+
+def _on_one_curve(points: Array, blur_px: float) -> Array:
+    for _ in range(2):
+        if len(points) < 8:
+            break
+        off_px = np.abs(bend(points)[1])
+        points = points[off_px < min(5 * float(np.median(off_px)) + 0.05, blur_px)]
+    return points

@@ -1,0 +1,56 @@
+"""Short pieces of straight edge, each located by a fit to the pixels on both sides of it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .fitting import blurred_step, fit_patches
+from .light import Array, Light, turned
+
+SAMPLES_ALONG = 16
+MAX_SAMPLES_ACROSS = 25
+
+
+@dataclass(frozen=True, eq=False)
+class Strips:
+    points: Array  # on the edge, in the middle of each piece
+    blur_px: Array
+    rise: Array  # of the light, along the normal
+    good: Array
+
+
+def fit_strips(light: Light, centres: Array, normals: Array, half_length_px: float, half_width_px: float) -> Strips:
+    """Find one edge near each centre. No other edge may come within the half width of it."""
+    count_across = min(2 * round(half_width_px) + 1, MAX_SAMPLES_ACROSS)
+    count_along = int(np.clip(2 * half_length_px + 1, 2, SAMPLES_ALONG))
+    grid = np.meshgrid(
+        np.linspace(-half_width_px, half_width_px, count_across),
+        np.linspace(-half_length_px, half_length_px, count_along),
+    )
+    axes = np.stack([normals, turned(normals)], axis=1)
+    pixels = np.rint(centres[:, None] + np.reshape(grid, (2, -1)).T @ axes).astype(int)
+    across, along = np.moveaxis((pixels - centres[:, None]) @ axes.transpose(0, 2, 1), 2, 0).astype(np.float32)
+    values, inside = light.at(pixels)
+
+    profile = values.reshape(len(centres), count_along, count_across).mean(axis=1)
+    before, rise = profile[:, :1], profile[:, -1:] - profile[:, :1]
+    scale = np.where(np.abs(rise) > 1e-4, rise, 1)
+    offset = half_width_px * (1 - 2 * np.clip((profile - before) / scale, 0, 1).mean(axis=1))
+
+    def model(parameters: Array) -> tuple[Array, list[Array]]:
+        shift, tilt, log_blur, halo, low, contrast = parameters.swapaxes(0, 1)
+        blur = np.exp(log_blur)
+        x = (across - shift - tilt * along) / blur
+        step, slope, by_halo = blurred_step(x, halo)
+        by_shift = -contrast * slope / blur
+        derivatives = [by_shift, by_shift * along, by_shift * x * blur, contrast * by_halo, np.ones_like(x), step]
+        return low + contrast * step, derivatives
+
+    start = np.tile([0, 0, np.log(max(half_width_px / 5, 0.8)), 0, 0, 1], (len(centres), 1))
+    start[:, 0] = offset
+    prior = np.array([half_width_px, 0.02, 1, 0.2, 1, 1])
+    stride = np.array([half_width_px / 4, 0.1, 0.5, 1, 1, 1])
+    fit = fit_patches(model, (values - before) / scale, inside, start, prior, stride)
+    shift, _, log_blur, _, _, contrast = fit.values.T
+    good = inside.all(axis=1) & (fit.misfit < 0.15) & (contrast > 0.5) & (np.abs(shift) < 0.7 * half_width_px)
+    return Strips(centres + shift[:, None] * normals, np.exp(log_blur), rise[:, 0], good)
