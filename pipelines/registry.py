@@ -16,7 +16,7 @@ JOB_FILE = "job.toml"
 # Each module has an INSTRUMENT, and is imported only when a job of its kind runs.
 KINDS = {
     "eye-chart": ".chart.verification",
-    "phoropter": ".phoropter",
+    "phoropter": ".phoropter.verification",
 }
 
 

@@ -19,7 +19,7 @@ SUPERSEDED = "superseded"
 
 def draw_figures(result: Result, lang: Language) -> dict[str, bytes]:
     """The annotated pictures and the plots, by file name."""
-    figures = {}
+    figures: dict[str, bytes] = {}
     for prefix, part in with_parts(result).items():
         views = [view for view in part.views if view.pixels is not None]
         figures |= {f"{prefix}{view.name}.jpg": draw_view(view, lang, result.provenance.simulated) for view in views}

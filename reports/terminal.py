@@ -11,6 +11,7 @@ from .wording import SIMULATED, VERDICTS, digits, with_unit
 
 STYLES: dict[Verdict, str] = {"pass": "green", "fail": "bold red", "undecided": "bold yellow", "measured": "cyan"}
 ROW_ITEMS = ("height", "growth", "count")
+MOST_POINTS = 6  # that are out and get a line each
 _U = Text("U", "U")
 _VERDICT = Text("Verdict", "结论")
 _ERROR = Text("Error", "误差")
@@ -46,11 +47,14 @@ def _show_one(console: Console, result: Result, lang: Language) -> None:
     by_row = [item for item in result.items if item.id.split("/")[0] in ROW_ITEMS and item.id.count("/") == 1]
     # A single point that decides nothing is worth a line only when it is out.
     others = [item for item in result.items if item not in by_row and (item.decisive or item.verdict != "pass")]
+    out = [item for item in others if not item.decisive and item.verdict == "fail"]
+    brief = out if len(out) > MOST_POINTS else []
+    others = [item for item in others if item not in brief]
     if by_row:
         console.print(_row_table(by_row, lang))
     if others:
         console.print(_item_table(result, others, lang))
-    for line in _remarks(result):
+    for line in _points_out(result, brief) + _remarks(result):
         console.print(say(line, lang), soft_wrap=True)
     verdict = say(join([_VERDICT, VERDICTS[result.verdict]], ": ", "："), lang)
     console.print(verdict, style=f"bold {STYLES[result.verdict]}")
@@ -93,6 +97,16 @@ def _row_table(items: list[Item], lang: Language) -> Table:
 def _marked(number: str, item: Item) -> Styled:
     sign = {"fail": "!", "undecided": "?"}.get(item.verdict)
     return Styled(number + sign, STYLES[item.verdict]) if sign else Styled(number + " ")
+
+
+def _points_out(result: Result, items: list[Item]) -> list[Text]:
+    """Many points that are out, on one line for each group."""
+    groups: dict[str, list[str]] = {}
+    for item in items:
+        head, _, own = item.id.rpartition("/")
+        groups.setdefault(head or own, []).append(own)
+    named = [(result.label(head), join(points)) for head, points in groups.items()]
+    return [Text(f"- {name}: out at {points}", f"- {name.zh}不合格点：{points.zh}") for name, points in named]
 
 
 def _remarks(result: Result) -> list[Text]:

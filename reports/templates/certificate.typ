@@ -119,9 +119,8 @@
 
 #if notice {
   heading(numbering: none, t("Items that do not conform", "附加说明：检定结果不合格项"))
-  let kinds = data.results.map(r => r.kind)
   for r in data.results {
-    let failed = r.items.filter(item => item.verdict == "fail" and item.decisive and item.id not in kinds)
+    let failed = r.items.filter(item => item.verdict == "fail" and item.decisive)
     let whose = if r != whole { r.facts.instrument + colon }
     items-table(failed.map(item => item + (label: whose + item.label)))
     for item in failed.filter(item => item.note != "") { block(small(item.label + colon + item.note)) }

@@ -96,8 +96,9 @@
 
 #remarks(t("Departures and remarks", "偏离与备注"), (own.deviations, own.remarks).filter(words => words != ""))
 #heading(numbering: none, t("Input files", "原始数据文件"))
-#inputs-table(data.inputs)
-#small[#t("Computed by", "计算软件：") graticule #data.version]
+// The signatures never stand on a page by themselves.
+#block(sticky: data.inputs.len() < 12, inputs-table(data.inputs))
+#block(sticky: true, small[#t("Computed by", "计算软件：") graticule #data.version])
 
 #block(breakable: false, above: 12mm, grid(
   columns: (auto, 1fr) * 2,

@@ -1,0 +1,1 @@
+"""A phoropter, from typed readings to its verification."""
