@@ -7,8 +7,10 @@ from typing import TYPE_CHECKING
 from .errors import Language, Refusal
 
 if TYPE_CHECKING:
+    from .pipelines.acuity import convert_acuity
     from .pipelines.chart.photo import measure_chart
     from .pipelines.registry import init_job, run_job
+    from .reports.charts import write_chart
     from .reports.markers import write_markers
     from .reports.output import save_result
     from .standards.results import Item, Result
@@ -18,11 +20,13 @@ __all__ = [
     "Item",
     "Refusal",
     "Result",
+    "convert_acuity",
     "init_job",
     "measure_chart",
     "run_demo",
     "run_job",
     "save_result",
+    "write_chart",
     "write_markers",
 ]
 
@@ -30,10 +34,12 @@ __all__ = [
 _HOMES = {
     "Item": ".standards.results",
     "Result": ".standards.results",
+    "convert_acuity": ".pipelines.acuity",
     "init_job": ".pipelines.registry",
     "measure_chart": ".pipelines.chart.photo",
     "run_job": ".pipelines.registry",
     "save_result": ".reports.output",
+    "write_chart": ".reports.charts",
     "write_markers": ".reports.markers",
 }
 

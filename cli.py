@@ -156,21 +156,64 @@ def run(job: Path, tone: str | None) -> "Result":
     return run_job(job, tone=tone)
 
 
+@main.command(context_settings={"ignore_unknown_options": True})  # a logMAR may be negative
+@click.argument("values", nargs=-1, metavar="ACUITY...")
+@click.option("--notation", metavar="five-mark|decimal|logmar", help="What bare numbers are [from 3 up, five-mark].")
+@click.option("--distance", "distance_m", type=float, metavar="M", help="The distance they were read at.")
+@click.option("--chart-distance", "chart_distance_m", type=float, metavar="M", help="The chart's own [5; near 0.25].")
+@click.option("--near", is_flag=True, help="They were read on a near chart.")
+@click.option("--after", multiple=True, metavar="ACUITY", help="The same eye again; once for each acuity.")
+@click.option("--versus", multiple=True, metavar="ACUITY", help="An eye of another group; may be repeated.")
+@click.option("--table", type=PATH, metavar="FILE", help="Columns acuity and, if wanted, after or versus.")
+@click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
+@speaking
+def acuity(values: tuple[str, ...], as_json: bool, lang: Language, **options: Any) -> None:
+    """Convert, correct, score and compare acuities (GB 11533).
+
+    Write one as 4.8, 0.6, 20/32, logMAR0.2, CF30cm, HM, LP or NLP. To score rows, write how many were read rightly,
+    as in 4.8:6/6,4.9:4/7,5.0:3/8.
+    """
+    from .pipelines.acuity import convert_acuity
+    from .reports.terminal import show_listings
+
+    if unknown := next((value for value in values if value.startswith("--")), None):
+        raise click.NoSuchOption(unknown)
+    result = convert_acuity(values, **options)
+    if as_json:
+        click.echo(result.to_json(ascii_only=True))
+    else:
+        show_listings(result, lang)
+
+
 @main.group()
 def target() -> None:
     """Write a target to print."""
 
 
-def printing(command: Callable[..., Path]) -> Callable[..., None]:
+def printing(command: Callable[..., Path | list[Path]]) -> Callable[..., None]:
     """Adds the options that targets share, and says where the PDF went."""
 
     @speaking
     @click.option("-o", "--output", type=PATH, default=".", metavar="FOLDER|FILE.pdf", help="Where to write.")
     @functools.wraps(command)
     def run(lang: Language, **options: Any) -> None:
-        report_written([command(lang=lang, **options)], lang)
+        written = command(lang=lang, **options)
+        report_written(written if isinstance(written, list) else [written], lang)
 
     return run
+
+
+@target.command("chart")
+@click.option("--near", is_flag=True, help="A near chart, with its back as a second file.")
+@click.option("--optotype", default="e", metavar="e|landolt", show_default=True)
+@click.option("--distance", "distance_m", type=float, metavar="M", help="The test distance [5; near 0.25].")
+@click.option("--seed", default=1, show_default=True, help="Another seed gives other orientations.")
+@printing
+def target_chart(**options: Any) -> list[Path]:
+    """An eye chart to GB 11533, at full size."""
+    from .reports.charts import write_chart
+
+    return write_chart(**options)
 
 
 @target.command("markers")

@@ -29,6 +29,20 @@ def show(result: Result, lang: Language) -> None:
         console.print(say(line, lang), soft_wrap=True)
 
 
+def show_listings(result: Result, lang: Language, most_rows: int = 200) -> None:
+    """For a result that is its tables, and has no verdict."""
+    console = Console(markup=False, emoji=False, highlight=False)
+    for listing in result.tables:
+        table = _table([join([header]) for header in listing.headers], lang)
+        for row in listing.rows[:most_rows]:
+            table.add_row(*(say(cell, lang) for cell in row))
+        console.print(table)
+        if (more := len(listing.rows) - most_rows) > 0:
+            console.print(say(Text(f"--json lists {more} more.", f"另有 {more} 行，可用 --json 查看。"), lang))
+    for line in _remarks(result):
+        console.print(say(line, lang), soft_wrap=True)
+
+
 def _about_documents(result: Result) -> list[Text]:
     facts = result.certification
     if facts and facts.withheld:
