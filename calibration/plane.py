@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..vision.light import Array
+from ..vision.light import Array, project
 from .estimate import Estimate
 
 # Radial terms and their centre, in half diagonals; two terms of perspective; then log scale, turn, aspect and shear.
@@ -55,6 +55,18 @@ class Mapping:
         matrices = self.homographies().transpose(0, 2, 1)
         mapped = self.straighten(points.reshape(-1, 2)) @ matrices[:, :2] + matrices[:, 2:]
         return np.reshape(mapped[..., :2] / mapped[..., 2:], (-1, *points.shape))
+
+    def pixels(self, places: Array) -> Array:
+        """Where points of the plane lie in the picture, under the first set."""
+        straight = project(np.linalg.inv(self.homographies()[0]), places)
+        first, points = replace(self, parameters=self.parameters[:1]), np.zeros_like(straight) + self.origin
+        for _ in range(8):
+            points = np.clip(
+                points + (straight - first.straighten(points)[0]) * self.radius_px,
+                -self.radius_px / 4,
+                np.add(self.size_px, self.radius_px / 4),
+            )
+        return points
 
     def varied(self, steps: Array) -> "Mapping":
         """The first set as it is, then once with each step."""

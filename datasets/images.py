@@ -35,6 +35,7 @@ class Picture:
     profile: NDArray[np.float64] | None = None  # light at evenly spaced codes, where the file states it
     focal_35mm: float | None = None
     exact_dpi: float | None = None  # only a PDF has one; a dpi tag in a photo is no scale
+    page_mm: tuple[float, float] | None = None
 
     @property
     def white(self) -> int:
@@ -62,8 +63,8 @@ def decode_picture(data: bytes, name: str) -> Picture:
     if data.lstrip()[:5] == b"%PDF-":
         from .pdf import render_pdf
 
-        codes, dpi = render_pdf(data)
-        return Picture(codes, source_of(name, data), np.linspace(0, 1, SAMPLES), exact_dpi=dpi)
+        page, linear = render_pdf(data), np.linspace(0, 1, SAMPLES)
+        return Picture(page.codes, source_of(name, data), linear, exact_dpi=page.dpi, page_mm=page.size_mm)
     try:
         # Pillow's own limit lies below a 200 MP photo, and its warnings concern metadata.
         Image.MAX_IMAGE_PIXELS = max(Image.MAX_IMAGE_PIXELS or 0, MAX_MEGAPIXELS * 10**6)

@@ -2,6 +2,7 @@
 
 import ctypes
 import math
+from dataclasses import dataclass
 
 import cv2
 import numpy as np
@@ -14,10 +15,18 @@ MEGAPIXELS = 36
 # PDFium snaps upright rectangles to whole pixels. On a page that is turned a little it shades them by coverage.
 TURN_RAD = 0.01
 BLUR_PX = 0.7
+MM_PER_PT = 25.4 / 72
 
 
-def render_pdf(data: bytes) -> tuple[NDArray[np.uint8], float]:
-    """The one page's codes, which are linear in coverage, and their dots per inch."""
+@dataclass(frozen=True, eq=False)
+class Page:
+    codes: NDArray[np.uint8]  # linear in coverage
+    dpi: float
+    size_mm: tuple[float, float]  # once trimmed
+
+
+def render_pdf(data: bytes) -> Page:
+    """The file's one page."""
     try:
         with pdfium.PdfDocument(data) as document:
             if len(document) != 1:
@@ -38,7 +47,7 @@ def render_pdf(data: bytes) -> tuple[NDArray[np.uint8], float]:
         ) from error
 
 
-def _render(page: pdfium.PdfPage) -> tuple[NDArray[np.uint8], float]:
+def _render(page: pdfium.PdfPage) -> Page:
     width_pt, height_pt = page.get_size()
     cos, sin = math.cos(TURN_RAD), math.sin(TURN_RAD)
     across_pt, down_pt = width_pt * cos + height_pt * sin, width_pt * sin + height_pt * cos
@@ -50,4 +59,6 @@ def _render(page: pdfium.PdfPage) -> tuple[NDArray[np.uint8], float]:
     clip = pdfium.raw.FS_RECTF(0, 0, width, height)
     pdfium.raw.FPDF_RenderPageBitmapWithMatrix(bitmap, page, ctypes.byref(matrix), ctypes.byref(clip), 0)
     codes = cv2.GaussianBlur(bitmap.to_numpy().reshape(height, width), (0, 0), BLUR_PX)
-    return np.asarray(codes, np.uint8), 72 * scale
+    trim = page.get_trimbox(fallback_ok=False)
+    trimmed_pt = (trim[2] - trim[0], trim[3] - trim[1]) if trim else (width_pt, height_pt)
+    return Page(np.asarray(codes, np.uint8), 72 * scale, (trimmed_pt[0] * MM_PER_PT, trimmed_pt[1] * MM_PER_PT))

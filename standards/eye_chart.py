@@ -2,10 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from decimal import Decimal
 
 from ..errors import Text
 from .acuity import Acuity
-from .decision import Measured, error_U, judge_relative
+from .decision import Measured, decide_typed, error_U, judge_relative
 from .results import Item, Verdict
 
 LABELS = {
@@ -16,6 +17,7 @@ LABELS = {
     "illuminance": Text("Illuminance", "照度"),
     "luminance": Text("Luminance", "亮度"),
 }
+LEAST_LIGHT = {"illuminance": (300, "lx"), "luminance": (200, "cd/m²")}
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,14 @@ class ChartStandard:
         item = judge_relative(item.replace(clause=self.clauses["growth"]), nominal, self.growth_percent or 0)
         return item if self.growth_percent else item.replace(limits=None, verdict="measured")
 
+    def judge_light(self, name: str, mean: Decimal, measured: Measured) -> Item:
+        """The mean of the points on the ground, as illuminance or luminance."""
+        least, unit = LEAST_LIGHT[name]
+        exclusive = not self.least_light_passes
+        verdict = decide_typed(mean, (Decimal(least), None), exclusive)
+        item = measured.item(name, unit, self.clauses["light"])
+        return item.replace(limits=(least, None), exclusive=exclusive, verdict=verdict)
+
     def judge_count(self, row: Acuity, count: int | None, doubt: str = "") -> Item:
         """A count is undecided where there is a reason to doubt it."""
         item = Item(id=f"count/{row}", value=count, clause=self.clauses["count"], note=doubt)
@@ -56,6 +66,14 @@ class ChartStandard:
             wanted = Text("exactly", "应为") if most else Text("at least", "应不少于")
             doubt = Text(f"{count} where {wanted} {least} are required", f"实有 {count} 个，{wanted.zh} {least} 个")
         return item.replace(limits=(least, most), verdict=verdict, note="" if verdict == "pass" else doubt)
+
+
+def as_typed(item: Item, value: Decimal) -> Item:
+    """A caliper's value meets its limits directly, in decimal arithmetic, whatever its U."""
+    if item.limits is None or item.nominal is None:
+        return item
+    permitted = Decimal(str(item.limits[1]))
+    return item.replace(verdict=decide_typed(100 * (value / Decimal(item.nominal) - 1), (-permitted, permitted)))
 
 
 def with_members(row: Item, members: list[Item]) -> Item:

@@ -8,6 +8,7 @@ from itertools import pairwise
 
 from ..errors import Text
 from .acuity import Acuity, rows_between
+from .certification import Terms
 from .decision import Measured, decide, decide_typed
 from .eye_chart import ChartStandard
 from .results import Item
@@ -18,6 +19,7 @@ NEAR_COUNTS = {row: 3 * GROUP if row.five_mark >= 4.3 else GROUP for row in rows
 FAR_ROW_GAP_MM = 24.0
 SIZE_PERCENT = 5
 LABELS = {
+    "optotype": Text("Kind of optotype", "视标样式"),
     "width": Text("Width", "视标宽度"),
     "squareness": Text("Width over height", "视标宽高比"),
     "stroke": Text("Worst stroke, of the side", "笔划与边长之比（最差）"),
@@ -38,6 +40,10 @@ LABELS = {
     "printing": Text("Ink and ground, by the operator", "墨色与白底（检定员判定）"),
     "rows": Text("Rows not yet measured", "尚未测量的视标行"),
 }
+TERMS = Terms(
+    instrument=Text("Logarithmic eye chart", "标准对数视力表"),
+    regulation=Text("GB 11533-2011 Standard for logarithmic visual acuity charts", "GB 11533—2011《标准对数视力表》"),
+)
 OPERATOR_CLAUSES = {"shape": "GB 11533 3.1", "layout": "GB 11533 4.3", "printing": "GB 11533 4.4"}
 
 
@@ -50,7 +56,7 @@ class Paper:
     least_weight_g_m2: int
     least_whiteness_percent: int
 
-    def judge_sides(self, sides_mm: Sequence[Measured] | Sequence[Decimal]) -> list[Item]:
+    def judge_sides(self, sides_mm: Sequence[Measured | Decimal]) -> list[Item]:
         """From a picture or from a rule, the long side first."""
         items, most = [], self.sides_error_mm
         for name, nominal, side in zip(("sheet/long", "sheet/short"), self.sides_mm, sides_mm, strict=True):

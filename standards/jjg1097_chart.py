@@ -1,18 +1,26 @@
 """JJG 1097-2014 on eye charts."""
 
 from collections.abc import Collection
+from dataclasses import replace
 
 from ..errors import Text
 from .acuity import Acuity, rows_between
 from .eye_chart import ChartStandard
+from .jjg1097_phoropter import TERMS as PHOROPTER_TERMS
 
 # Table 8, by the five-mark value at which each band begins.
 LEAST_COUNTS = ((3.0, 2), (4.3, 3), (4.5, 4), (4.7, 5), (4.8, 6), (4.9, 7), (5.0, 8))
 LEAST_ROWS, LEAST_RATIOS = 5, 3
+REPEATS, LIGHT_POINTS, WARM_UP_MIN = 3, 5, 5  # 7.4.3
+CALIPER_MM, LIGHT_METER_PERCENT = 0.02, {"illuminance": 8, "luminance": 10}  # 7.2: their permitted errors
+TERMS = replace(PHOROPTER_TERMS, instrument=Text("Eye chart", "视力表"))
 NORMAL = Acuity(5.0)
 LABELS = {
     "heights": Text("Heights of five rows, 5.0 and a larger one among them", "5 行视标的尺寸（含 5.0 行及其以上一行）"),
     "growths": Text("Three growth ratios", "3 个视标增率"),
+    "readings": Text("Three caliper readings of row", "3 次卡尺读数，视力"),
+    "light_points": Text("Lighting at five points", "5 个点的照明测量"),
+    "warm_up": Text("Five minutes of warm-up", "预热 5 分钟"),
 }
 
 

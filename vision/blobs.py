@@ -39,7 +39,7 @@ class Blob:
 def find_blobs(small: Reduced, dark_ink: bool, reach_px: float, smallest_px: int) -> list[Blob]:
     """Ink is what stands out from the ground within a reach that is wider than any stroke. Both are reduced pixels."""
     grey = small.grey if dark_ink else cv2.bitwise_not(small.grey)
-    _, labels, stats, _ = cv2.connectedComponentsWithStats(_ink(grey, reach_px), connectivity=8)
+    _, labels, stats, _ = cv2.connectedComponentsWithStats(find_ink(grey, reach_px), connectivity=8)
     _, _, width, height, area = stats.T
     longer, shorter = np.maximum(width, height), np.minimum(width, height)
     likely = (longer >= smallest_px) & (longer <= 6 * shorter) & (area >= 0.15 * width * height)
@@ -53,7 +53,8 @@ def find_blobs(small: Reduced, dark_ink: bool, reach_px: float, smallest_px: int
     return blobs
 
 
-def _ink(grey: Array, reach_px: float) -> Array:
+def find_ink(grey: Array, reach_px: float) -> Array:
+    """A mask of what is dark."""
     step = max(int(reach_px / 9), 1)
     size = (max(grey.shape[1] // step, 1), max(grey.shape[0] // step, 1))
     whole = grey[: size[1] * step, : size[0] * step]

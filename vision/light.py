@@ -41,6 +41,9 @@ class Reduced:
     def original(self, points: Array) -> Array:
         return np.asarray((points + 0.5) * self.factor - 0.5 + self.origin)
 
+    def reduced(self, points: Array) -> Array:
+        return np.asarray((points - self.origin + 0.5) / self.factor - 0.5)
+
 
 def crop(codes: Array, points: Array, margin_px: float) -> tuple[Array, Array]:
     size = np.array(codes.shape[::-1])

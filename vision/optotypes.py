@@ -14,7 +14,8 @@ from .blobs import Blob
 from .figures import Figure, LandoltRing, TumblingE
 from .glyph_fit import Fitted, Guess, fit_glyphs
 from .light import UNIT_SQUARE, Array, Light, project, square_to
-from .rows import Layout, Row
+from .members import Row
+from .rows import Layout
 
 MIN_STROKE_BLURS = 1.5  # below this the bars of an E keep about a tenth of their contrast
 MIN_STROKE_PX = 1.25
@@ -105,7 +106,8 @@ def _corners(blob: Blob, layout: Layout, anchors: list[Optotype]) -> Array:
     axes = np.array([edges[0, 1] - edges[0, 0], edges[6, 1] - edges[6, 0]])
     place = blob.outline @ np.linalg.inv(axes)
     corners = (place.min(axis=0) + UNIT_SQUARE * np.ptp(place, axis=0)) @ axes
-    return np.roll(corners, -int(np.argmin(np.linalg.norm(corners - blob.corners[0], axis=1))), axis=0)
+    first = int(np.argmin(np.linalg.norm(corners - blob.corners[0], axis=1)))
+    return np.asarray(np.roll(corners, -first, axis=0))
 
 
 def _narrowest_gap_px(row: Row) -> float:
@@ -159,4 +161,4 @@ def has_glare(light: Light, row: list[Optotype], width_px: float, along: Array) 
     centre = np.mean([optotype.centre for optotype in row], axis=0)
     values, inside = light.at(np.rint(centre + np.linspace(-0.5, 0.5, 100)[:, None] * width_px * along).astype(int))
     level = float(np.median([max(optotype.ground, optotype.ink) for optotype in row]))
-    return level < 0.95 and np.count_nonzero(values[inside] > min(1.3 * level, 0.99)) > 3
+    return bool(level < 0.95 and np.count_nonzero(values[inside] > min(1.3 * level, 0.99)) > 3)

@@ -8,17 +8,11 @@ import numpy as np
 from .blobs import Blob, find_blobs
 from .glyphs import Kind
 from .light import Array, Reduced, crop, reduce, unit
+from .members import Row, complete_rows
 from .runs import Boxes, find_runs, likely_directions, merit
 
 FINE_MEGAPIXELS = 16
 GROWTH = (0.86, 2.7)  # from one row to the next; a faulty chart must be found too
-
-
-@dataclass(frozen=True, eq=False)
-class Row:
-    blobs: tuple[Blob, ...]  # from left to right
-    along: Array
-    strays: tuple[Blob, ...]  # other ink in the row, which may hide an optotype
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +50,8 @@ def _surroundings(rough: Layout, along: Array) -> Array:
     points = rough.points @ axes.T
     (left, top), (right, bottom) = points.min(axis=0), points.max(axis=0)
     side, length = 0.35 * (right - left), max(bottom - top, right - left)
-    return np.array([[x, y] for x in (left - side, right + side) for y in (top - length, bottom + 1.5 * length)]) @ axes
+    box = np.array([[x, y] for x in (left - side, right + side) for y in (top - length, bottom + 1.5 * length)])
+    return np.asarray(box @ axes)
 
 
 def _outside(blobs: list[Blob], hidden: list[Array]) -> list[Blob]:
@@ -81,7 +76,7 @@ def _arrange(blobs: list[Blob], along: Array, dark_ink: bool) -> Layout | None:
     if not any(sum(merit(blobs[index]) >= 1 for index in run) >= 2 for run in stack):
         return None
     stack = _with_single_rows(boxes, stack, kind, words)
-    return Layout(tuple(_Completer(boxes, runs, kind, words).rows(stack)), kind, dark_ink, evidence)
+    return Layout(tuple(complete_rows(boxes, runs, stack, kind, words)), kind, dark_ink, evidence)
 
 
 def _best_stack(boxes: Boxes, runs: list[Array]) -> tuple[float, list[Array]]:
@@ -129,9 +124,10 @@ def _trimmed(boxes: Boxes, stack: list[Array], kind: Kind) -> list[Array]:
         square = 0.75 < np.median(boxes.width[run] / boxes.height[run]) < 1.33
         far = boxes.y[run].mean() - boxes.y[above].mean() > 1.6 * pitch
         short = 2 * len(run) < len(above) or 3 * np.ptp(boxes.x[run]) < np.ptp(boxes.x[above])
+        no_smaller = height > 0.95 * before + 1.2
         if known(run):
-            return bool(far and short)
-        return bool(far or short or height > 0.95 * before + 1.2 or (kind != "letter" and not square))
+            return bool(short and (far or height > 0.9 * before or len(run) == 2))
+        return bool(far or short or no_smaller or (kind != "letter" and not square))
 
     while kind != "letter" and len(stack) > 1 and not known(stack[0]):
         stack = stack[1:]
@@ -156,92 +152,3 @@ def _with_single_rows(boxes: Boxes, stack: list[Array], kind: Kind, words: Array
         if not above.any():
             return stack
         stack = [np.array([np.argmin(np.where(above, clear, np.inf))]), *stack]
-
-
-@dataclass(frozen=True, eq=False)
-class _Completer:
-    """Gives each row all its optotypes, the odd-sized ones too, and none of its labels."""
-
-    boxes: Boxes
-    runs: list[Array]
-    kind: Kind
-    words: Array
-
-    def rows(self, stack: list[Array]) -> list[Row]:
-        boxes, rows, taken = self.boxes, [], np.zeros(len(self.words), bool)
-        taken[np.concatenate(stack)] = True
-        longest = max(stack[:3], key=lambda run: np.ptp(boxes.x[run]))
-        slant, span, widest = self._slant(longest, 0.0), 0.0, float(np.ptp(boxes.x[longest]))
-        for run in stack:
-            if np.ptp(boxes.x[run]) > 0.6 * span:  # a short run takes its direction from the row above
-                slant = self._slant(run, slant)
-            taken[run] = False
-            members, strays = self._members(run, slant, widest, ~taken)
-            taken[members] = True
-            slant, span = self._slant(members, slant), float(np.ptp(boxes.x[members]))
-            widest = max(widest, span + boxes.width[members].mean())
-            along = unit(np.array([1, slant]) @ boxes.axes)
-            rows.append(Row(tuple(boxes.blobs[i] for i in members), along, tuple(boxes.blobs[i] for i in strays)))
-        return rows
-
-    def _slant(self, run: Array, otherwise: float) -> float:
-        return float(np.polyfit(self.boxes.x[run], self.boxes.y[run], 1)[0]) if len(run) > 1 else otherwise
-
-    def _members(self, run: Array, slant: float, widest: float, free: Array) -> tuple[Array, Array]:
-        boxes = self.boxes
-        height, dx = np.median(boxes.height[run]), boxes.x - boxes.x[run].mean()
-        off_line = np.abs(boxes.y - boxes.y[run].mean() - slant * dx)
-        band = free & (off_line < 0.4 * height + 0.004 * np.abs(dx)) & (np.abs(dx) < 0.85 * widest + height)
-        band[run] = True
-        sized = band & (boxes.height > 0.55 * height) & (boxes.height < 1.7 * height)
-        alike = sized & self._alike(run)
-        sure = sized & np.array([blob.kind == self.kind != "letter" for blob in boxes.blobs])
-        sure &= np.abs(np.log(boxes.width / boxes.height / np.median(boxes.width[run] / boxes.height[run]))) < 0.25
-        chosen = sure.copy()
-        if sure[run].mean() < 0.5:  # letters, or too blurred to tell: the run stands, with any groups beside it
-            chosen[run] = True
-            for other in self.runs:
-                chosen[other] |= len(other) >= min(3, len(run)) and alike[other].all()
-            chosen &= sure | alike | self._between(chosen & alike)
-        chosen |= (alike | sized & (self.kind == "letter")) & self._between(chosen)
-        while (more := self._next_in_step(chosen) & (alike | self._odd_letter(sized)) & ~self.words).any():
-            chosen |= more
-        chosen &= ~(self._labels(chosen, sized) & ~sure)
-        members = np.flatnonzero(chosen) if chosen.any() else run
-        cut = np.array([blob.cut for blob in boxes.blobs])
-        bulky = np.maximum(boxes.width, boxes.height) > 0.55 * height
-        strays = band & ~chosen & (cut | bulky & self._between(chosen) & (boxes.height > 0.35 * height))
-        return members[np.argsort(boxes.x[members])], np.flatnonzero(strays)
-
-    def _alike(self, run: Array) -> Array:
-        """Which blobs have the height and the boldness of a run, and its width where optotypes are square."""
-        boxes = self.boxes
-        strokes = np.array([blob.stroke_px for blob in boxes.blobs])
-        height, width = np.median(boxes.height[run]), np.median(boxes.width[run])
-        alike = (np.abs(boxes.height - height) < 0.15 * height + 1.2) & (strokes > 0.65 * np.median(strokes[run]) - 0.5)
-        return np.asarray(alike & ((self.kind == "letter") | (np.abs(boxes.width - width) < 0.15 * width + 1.2)))
-
-    def _labels(self, chosen: Array, sized: Array) -> Array:
-        """Which blobs at the ends of a row belong to a number: they stand far closer to another than optotypes do."""
-        x, own = self.boxes.x, np.flatnonzero(chosen)
-        labels = np.zeros_like(chosen)
-        if len(own) > 3:
-            reach = min(0.45 * np.median(np.diff(np.sort(x[own]))), 1.4 * np.median(self.boxes.height[own]))
-            labels[own] = np.sum(np.abs(x[own, None] - x[sized]) < reach, axis=1) > 1
-        return labels & ~self._between(chosen & ~labels)
-
-    def _odd_letter(self, sized: Array) -> Array:
-        return np.asarray(sized & [self.kind == "letter" and merit(blob) >= 1 for blob in self.boxes.blobs])
-
-    def _between(self, chosen: Array) -> Array:
-        x = self.boxes.x
-        return np.asarray((x > x[chosen].min(initial=np.inf)) & (x < x[chosen].max(initial=-np.inf)))
-
-    def _next_in_step(self, chosen: Array) -> Array:
-        """Which blobs stand one pitch beyond either end."""
-        places = np.sort(self.boxes.x[chosen])
-        if len(places) < 2:
-            return np.zeros_like(chosen)
-        pitch = np.median(np.diff(places))
-        beyond = np.maximum(places[0] - self.boxes.x, self.boxes.x - places[-1])
-        return np.asarray(np.abs(beyond - pitch) < 0.15 * pitch)

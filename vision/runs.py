@@ -31,7 +31,8 @@ class Boxes:
         outlines = np.array([blob.outline for blob in blobs]) @ axes.T
         low, high = outlines.min(axis=1), outlines.max(axis=1)
         known = np.array([blob.kind != "letter" for blob in blobs])
-        return cls(blobs, axes, *((low + high) / 2).T, *(high - low).T, known)
+        (x, y), (width, height) = (low + high).T / 2, (high - low).T
+        return cls(blobs, axes, x, y, width, height, known)
 
     def in_words(self) -> Array:
         """Which blobs have another so close beside them that they are lettering."""
@@ -55,7 +56,7 @@ def likely_directions(blobs: list[Blob]) -> list[Array]:
     dx, dy = apart[first, pitch[first].argmin(axis=1)].T
     angles = np.arctan2(dy, dx)
     votes = np.array([merit(blobs[index]) for index in first]) * np.sqrt(sizes[first])
-    directions = []
+    directions: list[Array] = []
     while len(directions) < 3 and votes.any():
         near = np.cos(2 * (angles - angles[:, None])) > np.cos(np.radians(20))
         peak = near[np.argmax(near @ votes)]

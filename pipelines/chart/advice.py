@@ -8,7 +8,7 @@ from ...calibration.distance import camera_distance
 from ...errors import Text, join
 from ...standards.decision import error_U
 from ...standards.results import Item
-from .reading import DAMAGED, GLARE, Reading
+from .reading import DAMAGED, GLARE, TOO_SMALL, Reading
 
 WANTED_STROKE_BLURS, WANTED_STROKE_PX = 2.5, 2.2  # comfortably above the least that can be measured
 SOFT_BLUR_PX = 1.6
@@ -52,7 +52,7 @@ def warnings(reading: Reading, items: list[Item]) -> list[Text]:
         _markers(reading),
         _tone(reading),
         _unseen(reading),
-        _nearer(reading),
+        _nearer(reading) if any(item.note == TOO_SMALL for item in undecided) else None,
         _obstacles(undecided),
     ]
     return [text for text in found if text] + _uncertainty(undecided)
@@ -113,10 +113,8 @@ def _unseen(reading: Reading) -> Text | None:
     )
 
 
-def _nearer(reading: Reading) -> Text | None:
+def _nearer(reading: Reading) -> Text:
     """By how much the smallest row must grow in the picture, going by the smallest that was seen."""
-    if not any(row.too_small for row in reading.rows):
-        return None
     seen = [row for row in reading.rows if row.optotypes]
     guide = next((row for row in reversed(seen) if not row.too_small), seen[0])
     stroke_px, blur_px = np.median([(o.stroke_px, o.blur_px) for o in guide.optotypes], axis=0)
@@ -168,7 +166,7 @@ def _uncertainty(undecided: list[Item]) -> list[Text]:
     if causes & {"scatter", "tone", "blur"}:
         cures.append(
             Text(
-                "The edges are too uncertain to decide. Retake the undecided rows from half the distance, with markers.",
+                "The edges are too uncertain to decide. Retake those rows from half the distance, with markers.",
                 "边缘的不确定度太大，无法判定。请把距离缩短一半，连同标记卡重拍待定的各行。",
             )
         )

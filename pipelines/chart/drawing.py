@@ -20,12 +20,11 @@ def annotate(reading: Reading, items: list[Item], name: str) -> View:
     """Each optotype in the verdict on its own height, and each row's name in the verdict on the whole row."""
     by_id = {item.id: item for item in items}
     shapes = [outline(marker.corners, label=f"#{marker.id}") for marker in reading.survey.markers]
-    right = max(float(reading.survey.plane.map(row[-1].outline)[0, :, 0].max()) for row in reading.survey.rows)
     for row in filter(lambda row: row.lines, reading.rows):
         members = by_id[f"height/{row.name}"].members
         shapes += [outline(o.outline, m.id, m.verdict) for o, m in zip(row.optotypes, members, strict=True)]
         verdict = worst(item.verdict for item in items if item.id.endswith(f"/{row.name}"))
-        shapes.append(outline(_beside(reading, row.optotypes[-1].centre, right), "", verdict, str(row.name)))
+        shapes.append(outline(_beside(reading, row.optotypes[-1].centre), "", verdict, str(row.name)))
     shapes += [
         outline(stray.outline, verdict="undecided") for row in reading.survey.layout.rows for stray in row.strays
     ]
@@ -33,15 +32,12 @@ def annotate(reading: Reading, items: list[Item], name: str) -> View:
     return View(name=name, source=picture.source.name, shapes=tuple(shapes), pixels=picture.codes)
 
 
-def _beside(reading: Reading, point: Array, right: float) -> Array:
+def _beside(reading: Reading, point: Array) -> Array:
     """A point level with another, past the chart's widest row and its labels."""
-    mapping = reading.survey.plane.map
-    left = float(mapping(reading.survey.layout.points)[0, :, 0].min())
-    for _ in range(3):
-        here, *steps = mapping(point + np.array([[0, 0], [1, 0], [0, 1]]))[0]
-        point = point + np.linalg.solve((steps - here).T, [right + 0.13 * (right - left) - here[0], 0])
-    height, width = reading.survey.picture.codes.shape
-    return np.clip(point, 0, [width - 1, height - 1])[None]
+    mapping, (height, width) = reading.survey.plane.map, reading.survey.picture.codes.shape
+    across = mapping(reading.survey.layout.points)[0, :, 0]
+    place = np.array([[across.max() + 0.2 * np.ptp(across), mapping(point)[0, 1]]])
+    return np.asarray(np.clip(mapping.pixels(place), 0, [width - 1, height - 1]))
 
 
 def error_plots(items: list[Item]) -> tuple[Plot, ...]:

@@ -7,8 +7,8 @@ import numpy as np
 
 from ...errors import Refusal
 from ...standards.acuity import Acuity
+from ...vision.members import Row
 from ...vision.optotypes import Optotype, has_glare
-from ...vision.rows import Row
 from .survey import Survey, no_chart
 
 CONVINCING_EVIDENCE = 8  # about three rows of bold letters

@@ -9,10 +9,10 @@ from ...calibration.estimate import Estimate
 from ...calibration.plane import Plane
 from ...datasets.images import Picture
 from ...errors import Refusal, Text
+from ...standards.jjg1097_chart import CALIPER_MM
 
 MM_PER_INCH = 25.4
 # Half-widths of rectangular distributions (docs/eye-chart-method.md).
-CALIPER_MM = 0.02  # JJG 1097 7.2.3
 SCANNER_PERCENT = 0.2
 COPLANAR_MM = 0.5
 MARKER_INK_MM = 0.01

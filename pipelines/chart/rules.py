@@ -9,9 +9,7 @@ from ...standards.eye_chart import ChartStandard
 from .reference import require_between
 
 KIND = "eye-chart"
-LABELS = (
-    eye_chart.LABELS | jjg1097_chart.LABELS | gb11533.LABELS | {"light": Text("Illuminance or luminance", "照度或亮度")}
-)
+LABELS = eye_chart.LABELS | jjg1097_chart.LABELS | gb11533.LABELS
 
 
 @dataclass(frozen=True)
@@ -36,6 +34,10 @@ class Rules:
     @property
     def is_gb(self) -> bool:
         return self.standard is not jjg1097_chart.FAR
+
+    @property
+    def paper(self) -> gb11533.Paper:
+        return gb11533.NEAR_PAPER if self.is_near else gb11533.FAR_PAPER
 
     @property
     def is_near(self) -> bool:

@@ -1,5 +1,6 @@
 """Lengths on the chart, each with its uncertainty, in the plane's own unit."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -44,30 +45,30 @@ class Sizes:
         back, tips = self.survey.plane.map(optotype.points[[6, 8]].mean(axis=1))[0]
         return WAYS[round(np.arctan2(*(tips - back)[::-1]) / (np.pi / 2)) % 4]
 
-    def between_edges(self, optotype: Optotype, first: int, last: int) -> Estimate:
+    def between_edges(self, optotype: Optotype, first: int, last: int, ink: int = 1) -> Estimate:
         """The distance between two of an E's edges, which are numbered as `TumblingE.points` lists them."""
         edges = self.survey.plane.map(optotype.points[[first, last]])
         normal = turned(unit(np.sum(edges[:, :, 1] - edges[:, :, 0], axis=1)))
         distances = np.abs(np.sum(np.diff(edges.mean(axis=2), axis=1)[:, 0] * normal, axis=1))
-        return self.survey.plane.estimate(distances) + self.edge_errors(optotype)
+        return self.survey.plane.estimate(distances) + self._edge_errors(optotype, (first, last), ink)
 
-    def edge_errors(self, optotype: Optotype) -> Estimate:
-        """What the picture adds to the uncertainty of a length from one side of the ink to the other."""
+    def _edge_errors(self, optotype: Optotype, which: Hashable, ink: int = 1) -> Estimate:
+        """What the picture adds to the uncertainty of a length between two edges. `ink` is -1 across a gap."""
         row = next(index for index, row in enumerate(self.survey.rows) if optotype in row)
         thinness = min(4 * optotype.blur_px / optotype.stroke_px, 3) ** 2
         undersampled_px = 0.4 * max(1 - optotype.blur_px / SHARPEST_BLUR_PX, 0)
-        share = MODEL * max(thinness, 1) ** 0.5 + SHARPENING * abs(optotype.halo) * thinness
+        share = MODEL * max(thinness, 1) ** 0.5 + SHARPENING * self._sharpening * thinness
         model_px = np.hypot(share * optotype.blur_px, undersampled_px)
         pixels: dict[Cause, float] = {
-            ("scatter", optotype): optotype.scatter_px,
-            ("tone", "curve"): 2 * self._tone_px,
+            ("scatter", (optotype, which)): optotype.scatter_px,
+            ("tone", "curve"): 2 * ink * self._tone_px,
             ("blur", row): float(model_px),
             ("blur", (row, "optics")): rectangular(optotype.doubt_px),
         }
         length = self.survey.plane.pixel_length(optotype.centre)
         terms = {cause: u * length for cause, u in pixels.items()}
         if self.marker_mm and self.survey.tone.origin != "option":  # the markers' own ink spread passes for tone
-            terms["tone", "markers"] = 2 * rectangular(MARKER_INK_MM) / self.marker_mm
+            terms["tone", "markers"] = 2 * ink * rectangular(MARKER_INK_MM) / self.marker_mm
         return Estimate(0, terms)
 
     def _extent(self, optotype: Optotype, axis: int) -> Estimate:
@@ -80,7 +81,12 @@ class Sizes:
         else:
             band = LETTER_BAND_PX * plane.pixel_length(optotype.centre)
             extents = _outline_extent(plane.map(optotype.points)[..., axis], band)
-        return plane.estimate(extents) + self.edge_errors(optotype)
+        return plane.estimate(extents) + self._edge_errors(optotype, axis)
+
+    @cached_property
+    def _sharpening(self) -> float:
+        """A phone sharpens codes, not light, which no linear model of a thin stroke follows."""
+        return max(abs(float(np.median([optotype.halo for optotype in row]))) for row in self.survey.rows)
 
     @cached_property
     def _tone_px(self) -> float:

@@ -1,0 +1,193 @@
+"""The keys of an eye chart's job, and its blank and simulated files."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, BeforeValidator, model_validator
+
+from ...datasets.files import SIMULATED
+from ...datasets.tables import write_table
+from ...errors import Language, Refusal
+from ...standards.acuity import parse_rows
+from ...standards.jjg1097_chart import REPEATS
+from ..blanks import blank_job
+from ..job import (
+    FileName,
+    Float,
+    Job,
+    Line,
+    NotNegative,
+    PassFail,
+    Positive,
+    PositiveFloat,
+    Section,
+    Verification,
+    about,
+    spelt,
+)
+from .reference import Reference
+from .rules import KIND, Rules
+from .typed import COLUMNS
+
+GB_KEYS = ("sheet_mm", "paper_weight_g_m2", "whiteness_percent", "shape", "layout", "printing")
+
+
+def _listed(given: object) -> object:
+    return ",".join(map(str, given)) if isinstance(given, list) else given
+
+
+def _readable(rows: str) -> str:
+    parse_rows(rows)
+    return rows
+
+
+Rows = Annotated[Line, BeforeValidator(_listed), AfterValidator(_readable)]
+Standard = Annotated[
+    Literal["jjg1097", "gb11533"], spelt({"jjg1097": ("JJG 1097-2014",), "gb11533": ("GB 11533-2011", "GB/T 11533")})
+]
+Points = tuple[NotNegative, ...]
+
+
+class Photo(Section):
+    image: Annotated[FileName, about("Photo, scan or PDF", "照片、扫描件或 PDF")]
+    rows: Annotated[Rows | None, about("The rows that it shows, if not all", "图片中的各行（不是全部时填写）")] = None
+    marker_mm: Annotated[
+        PositiveFloat | None, about("Scale: the markers' black square, mm", "尺度：标记黑色方块的边长，mm")
+    ] = None
+    marker_offset_mm: Annotated[Float, about("How far the markers lie in front, mm", "标记高出表面的距离，mm")] = 0
+    dpi: Annotated[PositiveFloat | None, about("Or: the scan's resolution", "或：扫描分辨率")] = None
+    top_height_mm: Annotated[
+        PositiveFloat | None, about("Or: its top row by caliper, mm", "或：首行视标的卡尺读数，mm")
+    ] = None
+    reference_U_percent: Annotated[
+        PositiveFloat | None, about("U (k = 2) of that scale, %, if known", "该尺度的 U（k = 2），%，已知时填写")
+    ] = None
+    tone: Annotated[
+        Line | None, about("srgb, linear or a gamma, if known", "灰度响应：srgb、linear 或伽马值，已知时填写")
+    ] = None
+
+    @property
+    def reference(self) -> Reference:
+        return Reference(self.marker_mm, self.marker_offset_mm, self.dpi, self.top_height_mm, self.reference_U_percent)
+
+
+class ChartJob(Job):
+    standard: Annotated[Standard | None, about('"jjg1097" or "gb11533"', '依据："jjg1097" 或 "gb11533"')] = None
+    verification: Annotated[
+        Verification, about('"initial", "subsequent" or "in-use"', '"首次检定"、"后续检定" 或 "使用中检查"')
+    ] = "initial"
+    near: Annotated[bool, about("A near chart, which GB 11533 judges", "近视力表（按 GB 11533 判定）")] = False
+    distance_m: Annotated[
+        PositiveFloat | None, about("Distance that it is made or set for, m", "标准距离或设定的检查距离，m")
+    ] = None
+    rows: Annotated[Rows | None, about("All its rows, if not the standard's", "全部视标行（与标准不同时填写）")] = None
+    picture_optotypes: Annotated[
+        bool, about("Pictures, which are exempt from size and growth", "图形视标（不检尺寸和增率）")
+    ] = False
+    warm_up_min: Annotated[NotNegative | None, about("Minutes of warm-up", "预热时间，min")] = None
+    heights: Annotated[FileName | None, about("Table of caliper readings", "卡尺读数表")] = None
+    caliper_U_mm: Annotated[PositiveFloat | None, about("The caliper's U (k = 2), mm", "卡尺的 U（k = 2），mm")] = None
+    photos: Annotated[tuple[Photo, ...], about("One for each picture", "每张图片一节", max_length=40)] = ()
+    illuminance_lx: Annotated[
+        Points, about("Paper or projector: five points, lx", "纸质或投影式：5 个点的照度，lx")
+    ] = ()
+    luminance_cd_m2: Annotated[
+        Points, about("Light box or screen: five points, cd/m²", "灯箱或屏幕：5 个点的亮度，cd/m²")
+    ] = ()
+    light_U_percent: Annotated[
+        PositiveFloat | None, about("The light meter's U (k = 2), %", "照度计或亮度计的 U（k = 2），%")
+    ] = None
+    sheet_mm: Annotated[
+        tuple[Positive, Positive] | None,
+        about("GB 11533: the sheet by rule, if not by picture, mm", "GB 11533：幅面（不由图片测量时），mm"),
+    ] = None
+    paper_weight_g_m2: Annotated[Positive | None, about("GB 11533: paper weight, g/m²", "GB 11533：纸张定量，g/m²")] = (
+        None
+    )
+    whiteness_percent: Annotated[Positive | None, about("GB 11533: whiteness, %", "GB 11533：白度，%", le=200)] = None
+    shape: Annotated[
+        PassFail | None, about("GB 11533: your verdict on strokes and gaps", "GB 11533：对笔划和空隙的判定")
+    ] = None
+    layout: Annotated[
+        PassFail | None,
+        about("GB 11533: on spacing, row labels and printed tables", "GB 11533：对行距、记录值和附表的判定"),
+    ] = None
+    printing: Annotated[PassFail | None, about("GB 11533: on voids and spots", "GB 11533：对白点和黑点的判定")] = None
+
+    @model_validator(mode="after")
+    def _agrees_with_itself(self) -> Self:
+        rules = Rules.chosen(self.standard, self.near, self.distance_m)
+        if not rules.is_gb and (given := [key for key in GB_KEYS if getattr(self, key)]):
+            raise Refusal(
+                f'{given[0]} belongs to GB 11533. Add standard = "gb11533", or remove it.',
+                f'{given[0]} 是 GB 11533 的项目。请加上 standard = "gb11533"，或删去此项。',
+            )
+        if self.picture_optotypes and (rules.is_gb or self.photos):
+            raise Refusal(
+                "picture optotypes are judged by JJG 1097, and without photos.",
+                "图形视标只按 JJG 1097 检定，且不使用照片。",
+            )
+        return self
+
+
+_BLANK = """
+verification = "initial"
+# standard = "jjg1097"
+# near = true
+# distance_m = 5
+# rows = "4.0:5.3"
+# picture_optotypes = true
+# warm_up_min = 5
+heights = "heights.csv"
+# caliper_U_mm = 0.02
+illuminance_lx = []
+luminance_cd_m2 = []
+# light_U_percent = 4
+# sheet_mm = [777, 217]
+# paper_weight_g_m2 = 80
+# whiteness_percent = 90
+# shape = "pass"
+# layout = "pass"
+# printing = "pass"
+
+# [[photos]]
+# image = "photo.jpg"
+# rows = "4.0:5.3"
+# marker_mm = 50.00
+# marker_offset_mm = 0
+# dpi = 300
+# top_height_mm = 72.72
+"""
+_DEMO = f"""\
+# Made by the {SIMULATED}.
+kind = "{KIND}"
+verification = "initial"
+general = "pass"
+temperature_c = 22.5
+humidity_percent = 48
+illuminance_lx = [412, 430, 455, 428, 401]
+
+[[photos]]
+image = "photo.jpg"
+marker_mm = 50
+
+[certificate]
+number = "DEMO-0001"
+"""
+
+
+def blank_files(lang: Language) -> dict[str, bytes]:
+    """Three pairs of neighbouring rows give the five heights and three ratios that JJG 1097 asks for."""
+    rows = [(row, "") for row in ("4.0", "4.1", "4.5", "4.6", "4.9", "5.0") for _ in range(REPEATS)]
+    return {"job.toml": blank_job(ChartJob, KIND, _BLANK, lang), "heights.csv": write_table(COLUMNS, rows, lang)}
+
+
+def demo_files() -> dict[str, bytes]:
+    """A phone's photo of a chart that was printed a little large."""
+    from ...datasets.chart_camera import Camera
+    from ...datasets.chart_scene import ChartScene
+    from ...datasets.sensor import Sensor, encode
+
+    scene = ChartScene(scale=1.006, spread_mm=0.02, seed=1)
+    camera = Camera((3024, 4032), px_per_mm=4.2, yaw_deg=12, pitch_deg=-5, roll_deg=2, barrel=0.02)
+    codes = scene.photograph(camera, Sensor(contrast=0.2, sharpening=0.3))
+    return {"job.toml": _DEMO.encode(), "photo.jpg": encode(codes, "JPEG", round(camera.focal_35mm))}

@@ -1,0 +1,69 @@
+"""An eye chart's readings by caliper and light meter."""
+
+import statistics
+from collections.abc import Sequence
+from decimal import Decimal
+
+from ...datasets.numerals import half_width
+from ...datasets.tables import Column, Row, Table
+from ...errors import Refusal
+from ...standards.acuity import Acuity, parse_row
+from ...standards.decision import COMPONENTS, Measured
+from ...standards.eye_chart import as_typed
+from ...standards.jjg1097_chart import CALIPER_MM, LIGHT_METER_PERCENT
+from ...standards.results import Component, Item
+from .reference import rectangular
+from .rules import Rules
+
+COLUMNS = (
+    Column(
+        "row", ("视力", "行", "视力记录", "5分记录", "五分记录", "小数记录", "视标行", "acuity", "line", "five-mark")
+    ),
+    Column("height_mm", ("高度", "视标高度", "视标尺寸", "测量结果", "测量值", "size")),
+)
+MAX_HEIGHT_MM = 2000
+
+Heights = dict[Acuity, list[Decimal]]
+
+
+def read_heights(table: Table) -> Heights:
+    """A line with no row named continues the row above, as merged cells do. One with no height is not yet measured."""
+    heights: Heights = {}
+    row = None
+    for line in table.rows:
+        row = _row(line) if line.text("row") or row is None else row
+        if (height := line.number("height_mm")) is None:
+            continue
+        if not 0 < height <= MAX_HEIGHT_MM:
+            raise line.refusal("height_mm", f"{height} is not a height in mm.", f"{height} 不是以 mm 为单位的高度。")
+        heights.setdefault(row, []).append(height)
+    return heights
+
+
+def _row(line: Row) -> Acuity:
+    text = half_width(line.required_text("row"))
+    try:
+        return parse_row(text.replace(",", "."))
+    except Refusal as refusal:
+        raise line.refusal("row", refusal.text, refusal.text.zh) from None
+
+
+def height_item(rules: Rules, row: Acuity, readings: Sequence[Decimal], U_mm: float | None) -> Item:
+    mean = statistics.mean(readings)
+    height = _mean_of(readings, U_mm / 2 if U_mm else rectangular(CALIPER_MM))
+    item = rules.standard.judge_size(f"height/{row}", row, rules.distance_m, height)
+    return as_typed(item, mean).replace(readings=tuple(map(float, readings)))
+
+
+def light_item(rules: Rules, name: str, readings: Sequence[Decimal], U_percent: float | None) -> Item:
+    mean = statistics.mean(readings)
+    percent = U_percent / 2 if U_percent else rectangular(LIGHT_METER_PERCENT[name])
+    item = rules.standard.judge_light(name, mean, _mean_of(readings, float(mean) * percent / 100))
+    return item.replace(readings=tuple(map(float, readings)))
+
+
+def _mean_of(readings: Sequence[Decimal], reference_u: float) -> Measured:
+    count, budget = len(readings), [Component(name=COMPONENTS["reference"], u=reference_u)]
+    if count > 1 and (deviation := float(statistics.stdev(readings))):
+        budget.insert(0, Component(name=COMPONENTS["scatter"], u=deviation / count**0.5, dof=count - 1))
+    return Measured(value=float(statistics.mean(readings)), budget=tuple(budget))
