@@ -6,6 +6,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+from ..datasets.tables import folded
 from ..errors import Language, Refusal, Text, join
 from ..standards.certification import OCCASIONS, Terms, certify, due_date, interval_months
 from ..standards.results import Certification, ReferenceUsed, Result
@@ -27,6 +28,10 @@ def instrument(kind: object) -> Instrument[Any]:
     return found
 
 
+def _spelt(kind: object) -> object:
+    return {folded(known): known for known in KINDS}.get(folded(str(kind)), kind)
+
+
 def run_job(path: str | os.PathLike[str], *, tone: str | float | None = None) -> Result:
     """Carry out the verification or calibration that a job's file, or the job in a folder, describes."""
     path = _job_in(Path(path)) if os.path.isdir(path) else Path(path)  # noqa: PTH112 (Path.is_dir can raise)
@@ -41,6 +46,7 @@ def run_job(path: str | os.PathLike[str], *, tone: str | float | None = None) ->
 def run_named(inputs: Inputs, name: str, only: str | None = None, outer: Job | None = None) -> Result:
     """Run a job among the inputs. One that an `outer` job names takes from it the conditions that it lacks."""
     keys = inputs.toml(name).keys
+    keys["kind"] = _spelt(keys.get("kind"))
     try:
         if isinstance(keys.get("format"), int) and keys["format"] > FORMAT:
             raise Refusal("a later release wrote this job. Update graticule.", "任务文件格式较新，请升级 graticule。")

@@ -16,7 +16,7 @@ from .files import write_atomically, write_target
 from .typeset import typeset
 
 OUTLINES = {"e": outlines.letter_e, "landolt": outlines.landolt_ring}
-FAR_DISTANCES_M = (0.5, 30)  # a PDF's page ends at 5080 mm
+FAR_DISTANCES_M = (0.5, 20)
 NEAR_DISTANCES_M = (0.1, 2)
 FOOTER_MM = 72  # of a far chart's sheet
 LEAST_TEXT_SCALE = 0.6  # a smaller chart keeps its words legible, on a wider sheet
