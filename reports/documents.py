@@ -88,6 +88,7 @@ def _item(item: Item, label: Text) -> dict[str, Any]:
         "note": item.note,
         "readings": _aligned(item.readings),
         "members": members,
+        "size": abs(item.value or 0),
         "error-size": None if item.error is None else abs(item.error),
     }
 

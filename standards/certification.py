@@ -65,6 +65,7 @@ def certify(
     result: Result, terms: Terms, facts: Certification, temperature_c: Decimal | None, humidity_percent: Decimal | None
 ) -> Result:
     """The result with its conditions judged and its document named. A bad condition leaves a pass undecided."""
+    parts = [part.certification for part in result.parts if part.certification]
     ambient = {
         "ambient/temperature": (temperature_c, "°C", terms.temperature_c, False),
         "ambient/humidity": (humidity_percent, "%", terms.humidity_percent, terms.humidity_exclusive),
@@ -74,7 +75,7 @@ def certify(
         _ambient(name, value, unit, limits, exclusive).replace(clause=terms.clause)
         for name, (value, unit, limits, exclusive) in ambient.items()
         if limits and value is not None
-    ] + _expired(facts)
+    ] + _expired(facts, max([facts.date, *(part.date for part in parts)]))
     bad = [item for item in conditions if item.verdict == "undecided"]
     doubts: list[Verdict] = ["undecided"] if bad or unrecorded else []
     result = result.replace(
@@ -85,13 +86,13 @@ def certify(
     )
     reasons: list[str] = [join([result.label(item.id), item.note], ": ", "：") for item in bad]
     reasons += _listed(Text("Not recorded", "未记录"), result, unrecorded)
-    reasons += [reason for part in result.parts if part.certification for reason in part.certification.objections]
+    reasons += [reason for part in parts for reason in part.objections]
     objections = tuple(dict.fromkeys(reasons))
     withheld = (*objections, *_unfinished(result, terms.service, [*unrecorded, *(item.id for item in bad)]))
     document: Document = "notice" if terms.service == "verification" and result.verdict == "fail" else "certificate"
     decided = facts.replace(document=None if withheld else document, withheld=withheld, objections=objections)
     # A joint certificate lapses with the first of its instruments.
-    dues = [part.certification.due for part in result.parts if part.certification and part.certification.due]
+    dues = [part.due for part in parts if part.due]
     due = min([facts.due, *dues]) if facts.due and decided.document == "certificate" else None
     return result.replace(certification=decided.replace(due=due))
 
@@ -108,11 +109,11 @@ def _ambient(item_id: str, value: Decimal, unit: str, limits: TypedLimits, exclu
     return item.replace(verdict="undecided", decisive=True, note=note)
 
 
-def _expired(facts: Certification) -> list[Item]:
+def _expired(facts: Certification, last_day: datetime.date) -> list[Item]:
     notes = [
         Text(f"{each.name} expired on {each.valid_until}.", f"{each.name} 的有效期已于 {each.valid_until} 届满。")
         for each in (*facts.standards, *facts.references)
-        if each.valid_until < facts.date
+        if each.valid_until < last_day
     ]
     return [Item(id="references", verdict="undecided", note=join(notes, " ", ""))] if notes else []
 

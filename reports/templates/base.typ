@@ -66,7 +66,7 @@
   ruled(
     columns.map(column => column.first()),
     items.map(item => columns.map(((_, cell)) => cell(item))),
-    columns: (1.9fr,) + (1fr,) * (columns.len() - 1),
+    columns: if columns.len() > 5 { (1fr,) + (auto,) * (columns.len() - 1) } else { (1.9fr,) + (1fr,) * (columns.len() - 1) },
   )
 }
 
@@ -144,6 +144,7 @@
 
 // Another instrument under the same certificate opens with its own particulars.
 #let part-title(r) = if data.results.len() > 1 and r.facts != none {
+  if r != data.results.first() { pagebreak(weak: true) }
   counter(heading).update(0)
   let own = r.details.at("instrument", default: r.facts.instrument)
   block(sticky: true, above: 1.6em, heavy(fill: ink, text(size: 12pt, own)))

@@ -8,16 +8,16 @@
 #let expanded = [_U_ (_k_ = 2)]
 #let unchecked = verdict-of(none)
 
-// The item that stands for several: one that fails, else the one with the largest error.
+// The item that stands for several: the largest error among those with the worst verdict.
 #let worst(items) = {
-  let failed = items.filter(item => item.verdict == "fail")
-  let judged = (if failed.len() > 0 { failed } else { items }).filter(item => item.error-size != none)
-  judged.sorted(key: item => item.error-size).at(-1, default: none)
+  let rank(item) = (fail: 2, undecided: 1).at(item.verdict, default: 0)
+  items.sorted(key: item => (rank(item), if item.error-size == none { item.size } else { item.error-size })).at(-1, default: none)
 }
 
 #let summary(items, words) = {
   let item = worst(items)
   if item == none { return unchecked }
+  if item.error == "" { return verdict-of(item) }
   words + item.error + t(" (row ", "（视力 ") + row-of(item)
   if item.limits != "" { t("; permitted ", "，允许误差 ") + item.limits }
   t(")", "）")
@@ -79,10 +79,20 @@
   #counts(r)
 ]
 
-#let further(r) = if others(r).len() > 0 [
+#let further(items) = if items.len() > 0 [
   = #t("Other requirements", "其他要求")
-  #items-table(others(r))
+  #items-table(items)
 ]
+
+// What is measured on every row is certified by its worst row.
+#let condensed(items) = {
+  let family(item) = item.id.replace(regex("/[0-9.]+$"), "")
+  let shown = items.map(family).dedup().map(name => worst(items.filter(item => family(item) == name)))
+  further(shown)
+  if shown.len() < items.len() {
+    small(t("Each item shows its worst row. The original record has them all.", "各项只列出最差的一行，其余见原始记录。"))
+  }
+}
 
 #let results(r) = [
   #general(r)
@@ -96,7 +106,7 @@
   #for item in lighting(r) [
     #item.label#t(" is ", "为 ")#item.shown#t(" (required ", "（要求 ")#item.limits#t(")", "）")#colon#verdict-of(item) \
   ]
-  #further(r)
+  #condensed(others(r))
 ]
 
 #let record(r) = [
@@ -113,5 +123,5 @@
       columns: (1fr, 2.3fr, 1fr, 1fr, 1fr),
     )
   }
-  #further(r)
+  #further(others(r))
 ]

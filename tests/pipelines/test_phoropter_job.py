@@ -143,6 +143,7 @@ def test_a_range_that_hides_measured_points_is_queried(bench):
         (1.06, CHART, "fail", "notice"),
         (1.0, CHART.replace("illuminance_lx", "#"), "undecided", None),
         (1.0, CHART + "temperature_c = 30", "undecided", None),
+        (1.0, CHART + "date = 2026-01-01", "undecided", None),  # after the laboratory's reference expired
         (1.06, CHART + "temperature_c = 30", "fail", None),
     ],
 )

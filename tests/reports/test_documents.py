@@ -1,6 +1,7 @@
 """What the record, the certificate and the notice say, read back from their PDFs."""
 
 import re
+import shutil
 from pathlib import Path
 
 import pypdfium2 as pdfium
@@ -118,3 +119,16 @@ def test_a_calibration_certificate_states_what_was_done_and_no_verdict(tmp_path,
     words = text(tmp_path / "certificate.pdf")
     assert all(part in words for part in ("Calibration Certificate", "20.13° 0.20", "Not done: colour", "-0.25"))
     assert not re.search("fail|Conform|Conclusion", words)
+
+
+def test_a_joint_notice_names_the_charts_failed_row(tmp_path):
+    shutil.copytree(SAMPLE, tmp_path, dirs_exist_ok=True)
+    heights_mm = {4.6: 18.27, 4.7: 14.51, 4.8: 11.53, 4.9: 9.16, 5.0: 7.70}
+    (tmp_path / "heights.csv").write_text("row,height_mm\n" + "".join(f"{r},{h}\n" * 3 for r, h in heights_mm.items()))
+    keys = 'kind = "eye-chart"\ngeneral = "pass"\nheights = "heights.csv"\nilluminance_lx = [400, 400, 400, 400, 400]'
+    (tmp_path / "chart.toml").write_text(keys)
+    (tmp_path / "job.toml").write_text('chart = "chart.toml"\n' + (SAMPLE / "job.toml").read_text())
+    save_result(run_job(tmp_path), tmp_path / "out", "zh")
+    results, failed = text(tmp_path / "out" / "notice.pdf").split("附加说明")
+    assert all(part in results for part in ("综合验光仪（含视力表）", "视标尺寸误差为 +5.", "照度为 400"))
+    assert re.search(r"视力表：\S+ 5\.0 7\.70", failed)
