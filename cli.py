@@ -2,6 +2,7 @@
 
 import functools
 import io
+import os
 import sys
 from collections.abc import Callable, Iterable
 from pathlib import Path
@@ -79,6 +80,8 @@ def main() -> None:
 
     Exit status: 0 pass or measured, 1 fail, 2 refused, 3 undecided.
     """
+    # Our matrices are small: a second thread gains nothing, and spins for seconds on a busy machine.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a GBK console lacks some symbols

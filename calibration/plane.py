@@ -11,9 +11,9 @@ from .estimate import Estimate
 # Radial terms and their centre, in half diagonals; two terms of perspective; then log scale, turn, aspect and shear.
 LENS, PERSPECTIVE, SCALE, TURN, SHAPE = slice(0, 4), slice(4, 6), 6, 7, slice(8, 10)
 # What is believed of a photo before its clues are weighed. The lens terms cover a phone's main camera.
-PHOTO_PRIOR = np.array([0.05, 0.02, 0.01, 0.01, 0.3, 0.3, 10, 10, 0.3, 0.3])
-SCAN_PRIOR = np.array([*[1e-9] * 7, 10, 1e-9, 1e-9])
-_NUDGE = 1e-3  # of a standard deviation, for derivatives
+PHOTO_PRIOR = np.array([0.05, 0.02, 0.01, 0.01, 0.3, 0.3, 1, 0.3, 0.3, 0.3])
+SCAN_PRIOR = np.array([*[1e-9] * 7, 0.3, 1e-9, 1e-9])
+_NUDGE = 1e-5  # of a standard deviation, for derivatives
 
 
 @dataclass(frozen=True, eq=False)

@@ -35,7 +35,7 @@ class Picture:
     profile: NDArray[np.float64] | None = None  # light at evenly spaced codes, where the file states it
     focal_35mm: float | None = None
     exact_dpi: float | None = None  # only a PDF has one; a dpi tag in a photo is no scale
-    page_mm: tuple[float, float] | None = None
+    page_mm: tuple[float, float] | None = None  # only vector artwork has one
 
     @property
     def white(self) -> int:
@@ -64,6 +64,8 @@ def decode_picture(data: bytes, name: str) -> Picture:
         from .pdf import render_pdf
 
         page, linear = render_pdf(data), np.linspace(0, 1, SAMPLES)
+        if page.scanned:
+            return Picture(page.codes, source_of(name, data), exact_dpi=page.dpi)
         return Picture(page.codes, source_of(name, data), linear, exact_dpi=page.dpi, page_mm=page.size_mm)
     try:
         # Pillow's own limit lies below a 200 MP photo, and its warnings concern metadata.

@@ -20,9 +20,10 @@ MM_PER_PT = 25.4 / 72
 
 @dataclass(frozen=True, eq=False)
 class Page:
-    codes: NDArray[np.uint8]  # linear in coverage
+    codes: NDArray[np.uint8]  # linear in coverage, unless the page is a scan
     dpi: float
     size_mm: tuple[float, float]  # once trimmed
+    scanned: bool
 
 
 def render_pdf(data: bytes) -> Page:
@@ -58,7 +59,16 @@ def _render(page: pdfium.PdfPage) -> Page:
     matrix = pdfium.raw.FS_MATRIX(scale * cos, scale * sin, -scale * sin, scale * cos, scale * sin * height_pt, 0)
     clip = pdfium.raw.FS_RECTF(0, 0, width, height)
     pdfium.raw.FPDF_RenderPageBitmapWithMatrix(bitmap, page, ctypes.byref(matrix), ctypes.byref(clip), 0)
-    codes = cv2.GaussianBlur(bitmap.to_numpy().reshape(height, width), (0, 0), BLUR_PX)
+    codes, scanned = bitmap.to_numpy().reshape(height, width), _is_scan(page)
+    codes = codes.copy() if scanned else cv2.GaussianBlur(codes, (0, 0), BLUR_PX)
     trim = page.get_trimbox(fallback_ok=False)
     trimmed_pt = (trim[2] - trim[0], trim[3] - trim[1]) if trim else (width_pt, height_pt)
-    return Page(np.asarray(codes, np.uint8), 72 * scale, (trimmed_pt[0] * MM_PER_PT, trimmed_pt[1] * MM_PER_PT))
+    return Page(
+        np.asarray(codes, np.uint8), 72 * scale, (trimmed_pt[0] * MM_PER_PT, trimmed_pt[1] * MM_PER_PT), scanned
+    )
+
+
+def _is_scan(page: pdfium.PdfPage) -> bool:
+    """Whether one picture fills much of the page."""
+    boxes = (image.get_bounds() for image in page.get_objects([pdfium.raw.FPDF_PAGEOBJ_IMAGE]))
+    return any((right - left) * (top - bottom) > 0.3 * math.prod(page.get_size()) for left, bottom, right, top in boxes)

@@ -61,6 +61,7 @@ def _show_one(console: Console, result: Result, lang: Language) -> None:
     by_row = [item for item in result.items if item.id.split("/")[0] in ROW_ITEMS and item.id.count("/") == 1]
     # A single point that decides nothing is worth a line only when it is out.
     others = [item for item in result.items if item not in by_row and (item.decisive or item.verdict != "pass")]
+    others = _in_brief(others) if by_row else others
     out = [item for item in others if not item.decisive and item.verdict == "fail"]
     brief = out if len(out) > MOST_POINTS else []
     others = [item for item in others if item not in brief]
@@ -72,6 +73,19 @@ def _show_one(console: Console, result: Result, lang: Language) -> None:
         console.print(say(line, lang), soft_wrap=True)
     verdict = say(join([_VERDICT, VERDICTS[result.verdict]], ": ", "："), lang)
     console.print(verdict, style=f"bold {STYLES[result.verdict]}")
+
+
+def _in_brief(items: list[Item]) -> list[Item]:
+    """Of a quantity that an eye chart has for every row: the rows that did not pass, else the one furthest out."""
+    groups: dict[str, list[Item]] = {}
+    for item in items:
+        head, _, row = item.id.partition("/")
+        groups.setdefault(head if row[:1].isdigit() else item.id, []).append(item)
+    kept = []
+    for group in groups.values():
+        faults = [item for item in group if item.verdict in ("fail", "undecided")]
+        kept += faults or [max(group, key=lambda item: abs(item.error if item.error is not None else item.value or 0))]
+    return kept
 
 
 def _table(headers: list[Text], lang: Language) -> Table:

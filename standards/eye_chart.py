@@ -16,6 +16,7 @@ LABELS = {
     "count": Text("Count", "视标个数"),
     "illuminance": Text("Illuminance", "照度"),
     "luminance": Text("Luminance", "亮度"),
+    "print": Text("Measurements of the print itself: a PDF is only its artwork", "对印品本身的测量（PDF 只是版样）"),
 }
 LEAST_LIGHT = {"illuminance": (300, "lx"), "luminance": (200, "cd/m²")}
 

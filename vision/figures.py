@@ -10,7 +10,7 @@ from typing import Protocol
 import numpy as np
 
 from .fitting import blurred_step
-from .light import Array, project
+from .light import Array, project, square_to
 
 # The line fitted to a bent edge crosses it at these two places.
 _GAUSS = 0.5 + np.array([-0.5, 0.5]) / np.sqrt(3)
@@ -95,7 +95,8 @@ class TumblingE:
         return project(frame, np.column_stack([u + tilt_u * (v - 0.5), v + tilt_v * (u - 0.5)]))
 
     def centre(self, shape: Array) -> Array:
-        return np.asarray((shape[[6, 0]] + shape[[8, 5]]) / 2)
+        corners = self.outline(shape, np.eye(3))[[0, 1, 10, 11]]
+        return project(square_to(corners), np.full(2, 0.5))
 
 
 def _harmonics(cos: Array, sin: Array) -> Array:

@@ -1,6 +1,7 @@
 """Fitting one figure to each of several glyphs of about one size."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
@@ -10,6 +11,14 @@ from .light import UNIT_SQUARE, Array, Light, project
 
 MAX_CANDIDATES = 12_000
 JPEG_CORRELATION = 1.5  # neighbouring pixels share their noise, so a fit's own estimate is low by about this
+
+Free = Literal["shape", "blur", "all"]
+# How far these may stray: the two blurs, the halo, the ground, the contrast, and the slopes of the last two.
+_OPTICS_PRIOR: dict[Free, list[float]] = {
+    "shape": [0.01, 0.01, 0.002, 1, 1e-4, 0.01, 0.01, 1e-3, 1e-3],
+    "blur": [1, 1, 1e-4, 1, 0.2, *[0.05] * 4],  # a free halo could take the place of the core
+    "all": [1, 1, 0.1, 1, 0.2, *[0.05] * 4],
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,9 +47,7 @@ class Fitted(Guess):
     misfit: Array
 
 
-def fit_glyphs(
-    light: Light, figure: Figure, guess: Guess, margin_px: float, pixels: int = 1400, optics_known: bool = False
-) -> Fitted:
+def fit_glyphs(light: Light, figure: Figure, guess: Guess, margin_px: float, free: Free, pixels: int = 1400) -> Fitted:
     """Fit the pixels near the edges. Where strokes are thin, contrast and blur must be known beforehand."""
     sides = guess.sides_px
     at, values, used = _sample(light, figure, guess, margin_px, pixels)
@@ -57,11 +64,10 @@ def fit_glyphs(
 
     levels = np.tile([0, 1, 0, 0, 0, 0], (len(sides), 1))
     start = np.column_stack([guess.shapes, *[np.log(guess.blur_px)] * 2, guess.halo, levels])
-    optics = [0.01, 0.01, 0.002, 1, 1e-4, 0.01, 0.01, *[1e-3] * 2] if optics_known else [1, 1, 0.1, 1, 0.2, *[0.05] * 4]
     step = np.maximum(1.5 * guess.blur_px / sides.mean(axis=1), 0.003)[:, None]
     stride = np.column_stack([np.repeat(step, n, axis=1), np.tile([0.5, 0.5, *[1] * 7], (len(sides), 1))])
     scaled = ((values - guess.ground[:, None]) / contrast[:, None]).astype(np.float32)
-    fit = fit_patches(model, scaled, used, start, np.array([*figure.prior, *optics]), stride)
+    fit = fit_patches(model, scaled, used, start, np.array([*figure.prior, *_OPTICS_PRIOR[free]]), stride)
 
     ground = guess.ground + contrast * fit.values[:, n + 3]
     size_variance = figure.size @ fit.covariance[:, :n, :n] @ figure.size

@@ -50,6 +50,7 @@ def _in_line(boxes: Boxes, run: Array, slant: float, widest: float) -> Array:
     height, dx = np.median(boxes.height[run]), boxes.x - boxes.x[run].mean()
     off_line = np.abs(boxes.y - boxes.y[run].mean() - slant * dx)
     in_line = (off_line < 0.4 * height + 0.004 * np.abs(dx)) & (np.abs(dx) < 0.85 * widest + 1.5 * height)
+    in_line &= boxes.height < 4 * height  # a frame's box has its centre on some row
     in_line[run] = True
     return np.asarray(in_line)
 

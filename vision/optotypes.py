@@ -57,16 +57,17 @@ def measure_figures(light: Light, layout: Layout) -> list[list[Optotype]]:
         anchors = [optotype for optotype in sound if optotype.is_thick] or sound[:4]
         guess = _guess(light, figure, row, layout, anchors)
         margin_px = max(_narrowest_gap_px(row) / 2, 1.5)
-        if not anchors or guess.sides_px.mean() > 50 * guess.blur_px.mean():
+        if not anchors:
+            guess = _with_blur_found(light, figure, guess, margin_px)
+        elif guess.sides_px.mean() > 50 * guess.blur_px.mean():
             # A first fit, blurred on purpose, finds edges that lie far from the standard's proportions.
             soft = replace(guess, blur_px=np.maximum(guess.sides_px.mean(axis=1) / 60, guess.blur_px))
-            first = fit_glyphs(light, figure, soft, margin_px, pixels=500)
-            guess = replace(first, blur_px=guess.blur_px if anchors else np.maximum(first.blur_px, 0.7))
+            guess = replace(guess, shapes=fit_glyphs(light, figure, soft, margin_px, "blur", pixels=500).shapes)
         known = None
         if anchors and guess.sides_px.mean() / 5 < THICK_STROKE_BLURS * guess.blur_px.mean():
             guess = _facing_best(light, figure, guess, row, layout, margin_px)
-            known = fit_glyphs(light, figure, guess, margin_px, optics_known=True)
-        free = fit_glyphs(light, figure, known or guess, margin_px)
+            known = fit_glyphs(light, figure, guess, margin_px, "shape")
+        free = fit_glyphs(light, figure, known or guess, margin_px, "all")
         rows.append(_optotypes(figure, row, known or free, free))
     return rows
 
@@ -98,6 +99,16 @@ def _guess(light: Light, figure: Figure, row: Row, layout: Layout, anchors: list
     return Guess(frames, np.tile(figure.start, (len(frames), 1)), *np.transpose(optics))
 
 
+def _with_blur_found(light: Light, figure: Figure, guess: Guess, margin_px: float) -> Guess:
+    """The pixels that a fit takes depend on the blur, so it is repeated until they reach far enough."""
+    for _ in range(4):
+        expected_px = guess.blur_px.mean()
+        guess = fit_glyphs(light, figure, guess, margin_px, "blur", pixels=500)
+        if guess.blur_px.mean() < 1.3 * expected_px:
+            break
+    return replace(guess, blur_px=np.maximum(guess.blur_px, 0.7))
+
+
 def _corners(blob: Blob, layout: Layout, anchors: list[Optotype]) -> Array:
     """A small E's own outline is too round to show its sides, so they are laid parallel to a larger neighbour's."""
     if layout.kind != "e" or not anchors or (blob.kind == "e" and blob.size_px > 24):
@@ -123,7 +134,7 @@ def _facing_best(light: Light, figure: Figure, guess: Guess, row: Row, layout: L
     cos, sin = np.cos(2 * np.pi / count), np.sin(2 * np.pi / count)
     turn = np.array([[cos, -sin, (1 - cos + sin) / 2], [sin, cos, (1 - cos - sin) / 2], [0, 0, 1]])
     frames = np.array([guess.frames @ np.linalg.matrix_power(turn, times) for times in range(count)])
-    misfits = [fit_glyphs(light, figure, replace(guess, frames=f), margin_px, 400, True).misfit for f in frames]
+    misfits = [fit_glyphs(light, figure, replace(guess, frames=f), margin_px, "shape", 400).misfit for f in frames]
     return replace(guess, frames=frames[np.argmin(misfits, axis=0), np.arange(len(row.blobs))])
 
 

@@ -125,8 +125,9 @@ def _trimmed(boxes: Boxes, stack: list[Array], kind: Kind) -> list[Array]:
         far = boxes.y[run].mean() - boxes.y[above].mean() > 1.6 * pitch
         short = 2 * len(run) < len(above) or 3 * np.ptp(boxes.x[run]) < np.ptp(boxes.x[above])
         no_smaller = height > 0.95 * before + 1.2
+        tight = np.diff(boxes.x[run]).mean() < 0.5 * np.diff(boxes.x[above]).mean()
         if known(run):
-            return bool(short and (far or height > 0.9 * before or len(run) == 2))
+            return bool(short and (far or tight or no_smaller))
         return bool(far or short or no_smaller or (kind != "letter" and not square))
 
     while kind != "letter" and len(stack) > 1 and not known(stack[0]):

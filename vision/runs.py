@@ -98,8 +98,9 @@ def _in_text(boxes: Boxes, run: Array) -> bool:
     x, y = boxes.x[run], boxes.y[run]
     near = (np.abs(boxes.y - np.interp(boxes.x, x, y)) < 0.4 * height) & (boxes.height > 0.6 * height)
     near &= (boxes.x + boxes.width / 2 > x[0] - height) & (boxes.x - boxes.width / 2 < x[-1] + height)
+    near &= boxes.height < 2 * height  # a frame's box has its centre on some row
     near[run] = False
-    return bool(not boxes.known[run].all() and boxes.width[near].sum() > 0.8 * boxes.width[run].sum())
+    return bool(boxes.width[near].sum() > 0.8 * boxes.width[run].sum())
 
 
 def _regular_parts(boxes: Boxes, chain: Array) -> list[Array]:

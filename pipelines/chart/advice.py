@@ -8,7 +8,8 @@ from ...calibration.distance import camera_distance
 from ...errors import Text, join
 from ...standards.decision import error_U
 from ...standards.results import Item
-from .reading import DAMAGED, GLARE, TOO_SMALL, Reading
+from .naming import DAMAGED, GLARE, TOO_SMALL
+from .reading import Reading
 
 WANTED_STROKE_BLURS, WANTED_STROKE_PX = 2.5, 2.2  # comfortably above the least that can be measured
 SOFT_BLUR_PX = 1.6
@@ -34,6 +35,8 @@ def statements(reading: Reading) -> list[Text]:
             f"尺度取自首行视标的一次卡尺读数 {reference.top_height_mm or 0:g} mm。",
         ),
     }
+    if not reference.dpi:
+        scales["dpi"] = Text("Scale from the page size of a scanned PDF.", "尺度取自 PDF 扫描件的页面尺寸。")
     said = [scales[survey.method]] if survey.method in scales else []
     if survey.assumes_square:
         said.append(

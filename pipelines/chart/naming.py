@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ...errors import Refusal
+from ...errors import Refusal, Text
 from ...standards.acuity import Acuity
 from ...vision.members import Row
 from ...vision.optotypes import Optotype, has_glare
@@ -13,6 +13,9 @@ from .survey import Survey, no_chart
 
 CONVINCING_EVIDENCE = 8  # about three rows of bold letters
 FADING_STROKE_BLURS = 1.3  # the next row may then be too faint to find
+TOO_SMALL = Text("too small or blurred to measure", "太小或太模糊，无法测量")
+DAMAGED = Text("covered, cut off or misshapen", "被遮挡、被截断或形状不符")
+GLARE = Text("glare may hide an optotype", "反光可能遮住了视标")
 
 
 @dataclass(eq=False)
@@ -20,7 +23,7 @@ class NamedRow:
     name: Acuity
     lines: list[list[Optotype]] = field(default_factory=list)  # a screen may show one size on several lines
     obscured: bool = False  # by other ink, or by the picture's border
-    glare: bool = False
+    may_lack: str = ""  # why an optotype may be there and not seen
 
     @property
     def optotypes(self) -> list[Optotype]:
@@ -40,10 +43,12 @@ def name_rows(survey: Survey, names: Sequence[Acuity], given: bool) -> list[Name
         raise no_chart() if weak else _other_number(found, names, given)
     rows = {name: NamedRow(name) for name in names}
     width_px = max(float(abs((line[-1].centre - line[0].centre) @ row.along)) for line, row in _lines(survey))
+    cropped = any(blob.cut for row in survey.layout.rows for blob in (*row.blobs, *row.strays))
     for name, (line, seen) in zip(names, _lines(survey), strict=False):
         rows[name].lines.append(line)
         rows[name].obscured |= bool(seen.strays)
-        rows[name].glare |= has_glare(survey.light, line, width_px, seen.along)
+        if cropped or has_glare(survey.light, line, width_px, seen.along):
+            rows[name].may_lack = DAMAGED if cropped else GLARE
     return list(rows.values())
 
 

@@ -9,21 +9,16 @@ from typing import Self
 from ...calibration.estimate import Estimate
 from ...calibration.tone import Tone
 from ...datasets.images import Picture
-from ...errors import Text
 from ...standards.acuity import Acuity, parse_rows
 from ...standards.decision import Measured
 from ...standards.eye_chart import with_members
 from ...standards.results import Item
 from ...vision.optotypes import Optotype
-from .naming import NamedRow, name_rows
+from .naming import DAMAGED, TOO_SMALL, NamedRow, name_rows
 from .reference import Reference
 from .rules import Rules
 from .sizes import Sizes
 from .survey import Survey, survey_chart
-
-TOO_SMALL = Text("too small or blurred to measure", "太小或太模糊，无法测量")
-DAMAGED = Text("covered, cut off or misshapen", "被遮挡、被截断或形状不符")
-GLARE = Text("glare may hide an optotype", "反光可能遮住了视标")
 
 Extents = dict[Optotype, Estimate]
 
@@ -103,4 +98,4 @@ class Reading:
         elif row.obscured or any(optotype.flaw == "damaged" for optotype in row.optotypes):
             doubt = DAMAGED
         item = self.rules.standard.judge_count(row.name, count, doubt)
-        return self.rules.standard.judge_count(row.name, count, GLARE) if row.glare and item.verdict == "fail" else item
+        return self.rules.standard.judge_count(row.name, count, row.may_lack) if item.verdict == "fail" else item

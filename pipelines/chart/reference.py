@@ -66,14 +66,12 @@ class Reference:
         """A scale that the user gives beats a PDF's own: the PDF may hold a photo."""
         if self.dpi and picture.exact_dpi:
             raise Refusal("a PDF has its own units. Leave out the dpi.", "PDF 自带长度单位，请去掉 dpi。")
-        return next(iter(self._given()), "pdf" if picture.exact_dpi else "none")
+        return next(iter(self._given()), "pdf" if picture.page_mm else "dpi" if picture.exact_dpi else "none")
 
     def millimetres(self, picture: Picture, plane: Plane, top_height: Estimate | None) -> Estimate | None:
         """The length of the plane's unit, which is a marker's side where there are markers and else a pixel."""
         if self.marker_mm:
             return self._known(self.marker_mm, CALIPER_MM) * self._behind_markers(picture, plane, self.marker_mm)
-        if self.dpi:
-            return self._known(MM_PER_INCH / self.dpi, MM_PER_INCH / self.dpi * SCANNER_PERCENT / 100)
         if self.top_height_mm:
             if top_height is None:
                 raise Refusal(
@@ -81,7 +79,10 @@ class Reference:
                     "首行视标无法测量，其高度不能作为尺度。请避开反光重拍。",
                 )
             return self._known(self.top_height_mm, CALIPER_MM) / top_height
-        return Estimate(MM_PER_INCH / picture.exact_dpi) if picture.exact_dpi else None
+        if not (dpi := self.dpi or picture.exact_dpi):
+            return None
+        pixel_mm = MM_PER_INCH / dpi
+        return Estimate(pixel_mm) if picture.page_mm else self._known(pixel_mm, pixel_mm * SCANNER_PERCENT / 100)
 
     def _known(self, value: float, default_error: float) -> Estimate:
         stated = self.reference_U_percent

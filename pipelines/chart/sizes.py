@@ -45,12 +45,16 @@ class Sizes:
         back, tips = self.survey.plane.map(optotype.points[[6, 8]].mean(axis=1))[0]
         return WAYS[round(np.arctan2(*(tips - back)[::-1]) / (np.pi / 2)) % 4]
 
-    def between_edges(self, optotype: Optotype, first: int, last: int, ink: int = 1) -> Estimate:
+    def between_edges(
+        self, optotype: Optotype, first: int, last: int, ink: int = 1, which: Hashable = None
+    ) -> Estimate:
         """The distance between two of an E's edges, which are numbered as `TumblingE.points` lists them."""
         edges = self.survey.plane.map(optotype.points[[first, last]])
         normal = turned(unit(np.sum(edges[:, :, 1] - edges[:, :, 0], axis=1)))
         distances = np.abs(np.sum(np.diff(edges.mean(axis=2), axis=1)[:, 0] * normal, axis=1))
-        return self.survey.plane.estimate(distances) + self._edge_errors(optotype, (first, last), ink)
+        return self.survey.plane.estimate(distances) + self._edge_errors(
+            optotype, (first, last) if which is None else which, ink
+        )
 
     def _edge_errors(self, optotype: Optotype, which: Hashable, ink: int = 1) -> Estimate:
         """What the picture adds to the uncertainty of a length between two edges. `ink` is -1 across a gap."""
@@ -62,7 +66,7 @@ class Sizes:
         pixels: dict[Cause, float] = {
             ("scatter", (optotype, which)): optotype.scatter_px,
             ("tone", "curve"): 2 * ink * self._tone_px,
-            ("blur", row): float(model_px),
+            ("blur", (row, which)): float(model_px),
             ("blur", (row, "optics")): rectangular(optotype.doubt_px),
         }
         length = self.survey.plane.pixel_length(optotype.centre)
@@ -75,7 +79,7 @@ class Sizes:
         kind, plane = self.survey.layout.kind, self.survey.plane
         if kind == "e":
             across_bars = WAYS.index(self.facing(optotype)) % 2 != axis
-            return self.between_edges(optotype, *((0, 5) if across_bars else (6, 8)))
+            return self.between_edges(optotype, *((0, 5) if across_bars else (6, 8)), which=axis)
         if kind == "ring":
             extents = _ellipse_extent(plane.map(optotype.points[0]), axis)
         else:

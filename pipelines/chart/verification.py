@@ -56,7 +56,7 @@ def verify_chart(job: ChartJob, inputs: Inputs) -> Result:
         KIND,
         items,
         LABELS,
-        _missing(job, rules, items),
+        _missing(job, rules, items) + ["print" for one in shown if one.reading.survey.method == "pdf"][:1],
         standard=rules.standard.name,
         statements=tuple(dict.fromkeys([_distance(rules), *statements, *([EXEMPT] if job.picture_optotypes else [])])),
         warnings=tuple(dict.fromkeys(text for one in shown for text in _warnings(one, found, len(shown) > 1))),

@@ -1,0 +1,105 @@
+"""`chart`, `demo` and `target markers`, as a user runs them."""
+
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from click.testing import CliRunner
+from PIL import Image
+
+import graticule
+from graticule.cli import main
+from graticule.datasets.chart_camera import Camera
+from graticule.datasets.chart_scene import ChartScene
+from graticule.datasets.images import load_picture
+from graticule.datasets.sensor import encode
+from graticule.pipelines.registry import KINDS
+from graticule.standards.acuity import rows_between
+from graticule.vision.light import Light
+from graticule.vision.markers import find_markers, measure_marker
+
+SCALE = ["--rows", "4.8:5.0", "--marker-size", "50"]
+
+
+def invoke(*arguments):
+    return CliRunner().invoke(main, list(map(str, arguments)), catch_exceptions=False)
+
+
+@pytest.fixture(scope="module")
+def photo(tmp_path_factory):
+    path = tmp_path_factory.mktemp("视力 表") / "照片 1.jpg"
+    path.write_bytes(encode(ChartScene(rows=rows_between(4.8, 5.0)).photograph(Camera((1500, 1000), 3.4)), "JPEG"))
+    return path
+
+
+@pytest.mark.parametrize(
+    ("options", "status", "verdict"),
+    [(SCALE, 0, "pass"), ([*SCALE, "--distance", 4], 1, "fail"), (SCALE[:2], 3, "undecided")],
+)
+def test_exit_status_follows_the_verdict(photo, options, status, verdict):
+    run = invoke("chart", photo, *options, "--json")
+    assert (run.exit_code, json.loads(run.stdout)["verdict"]) == (status, verdict)
+    assert list(photo.parent.iterdir()) == [photo]
+
+
+def test_a_refusal_is_one_line_on_standard_error(tmp_path):
+    run = invoke("chart", tmp_path / "none.jpg", "--lang", "zh")
+    assert (run.exit_code, run.stdout, run.stderr.count("\n")) == (2, "", 1)
+    assert "none.jpg：找不到文件" in run.stderr
+
+
+def test_the_table_in_chinese_on_a_gbk_console(photo, monkeypatch):
+    monkeypatch.setenv("PYTHONIOENCODING", "gbk")
+    command = [sys.executable, "-m", "graticule", "chart", photo, *SCALE, "--lang", "zh"]
+    lines = subprocess.run(command, capture_output=True, check=True, cwd=photo.parent).stdout.decode("gbk").splitlines()
+    row = next(cells for line in lines if (cells := line.replace("|", " ").split())[:1] == ["5.0"])
+    assert (float(row[1]), row[-2:]) == (pytest.approx(7.272, abs=0.01), ["8", "合格"])
+    assert lines[-1] == "结论：合格"
+
+
+def test_output_shows_each_verdict_in_its_colour(photo, tmp_path):
+    invoke("chart", photo, *SCALE, "--distance", 4, "-o", tmp_path)
+    assert {path.name for path in tmp_path.iterdir()} == {"result.json", "annotated.jpg", "errors.png"}
+    result = graticule.Result.from_json((tmp_path / "result.json").read_bytes())
+    outlines = [shape for shape in result.views[0].shapes if shape.item]
+    assert len(outlines) == 6 + 7 + 8
+    with Image.open(tmp_path / "annotated.jpg") as image:
+        red, green, _ = image.getpixel(tuple(np.rint(np.mean(outlines[0].points[:2], axis=0)).astype(int).tolist()))
+    assert red > green + 60
+
+
+def test_a_stored_result_of_format_1_opens_whole():
+    text = (Path(__file__).parent / "samples" / "chart-result-1.json").read_text(encoding="utf-8")
+    result, stored = graticule.Result.from_json(text), json.loads(text)
+    assert result.label("height/5.0").zh == "视标尺寸 5.0"
+    assert result.item("height/5.0").members[7].value == stored["items"][2]["members"][7]["value"]
+    with pytest.raises(graticule.Refusal, match="later release"):
+        graticule.Result.from_json(json.dumps(stored | {"format": 99}))
+
+
+def test_printed_markers_have_their_size(tmp_path):
+    invoke("target", "markers", "--size", 40, "--count", 6, "-o", tmp_path)
+    page = load_picture(tmp_path / "markers.pdf")
+    light = Light(page.codes, np.linspace(0, 1, 256, dtype=np.float32))
+    markers = [measure_marker(light, seen) for seen in find_markers(page.codes, thorough=True)]
+    assert sorted(marker.id for marker in markers) == list(range(6))
+    assert [marker.side_px / page.exact_dpi * 25.4 for marker in markers] == pytest.approx([40] * 6, abs=0.003)
+
+
+def test_demo_earns_a_certificate_of_each_kind(tmp_path):
+    assert invoke("demo", "-o", tmp_path).exit_code == 0
+    assert {path.parts[-3] for path in tmp_path.glob("*/out/certificate.pdf")} == set(KINDS)
+
+
+def test_demo_leaves_a_users_folder_alone(tmp_path):
+    graticule.init_job("eye-chart", tmp_path / "eye-chart")
+    with pytest.raises(graticule.Refusal, match="holds other files"):
+        graticule.run_demo(tmp_path)
+
+
+def test_every_public_name_is_there_and_documented():
+    manual = (Path(__file__).parents[1] / "docs" / "python.md").read_text(encoding="utf-8")
+    assert [name for name in graticule.__all__ if not getattr(graticule, name) or f"`{name}" not in manual] == []
