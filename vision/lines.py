@@ -1,0 +1,246 @@
+"""One line that runs down a picture, followed row by row on the original pixels."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import ndimage
+
+from .line_profiles import Floats, bar, fit_profiles, pool, robust_spread
+
+Flags = NDArray[np.bool_]
+Span = tuple[int, int]  # the first row, and the one after the last
+
+# Lengths along a line, in its own widths.
+TREND = 12  # a change that lasts half of this is the line's shape; a shorter one is a mark on it
+SHORTEST_PIECE = 2  # anything shorter on the line's path is a speck
+LONGEST_BREAK = 20  # anything further on, such as a numeral, is not the same line
+
+
+@dataclass(frozen=True)
+class Guide:
+    """Roughly where a line lies: x = x0 + slope·y, seen between two rows. Its width is along a row."""
+
+    x0: float
+    slope: float
+    width: float
+    rows: Span
+    bright: bool
+
+    def x(self, y: Floats) -> Floats:
+        return self.x0 + self.slope * y
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """A line's centre and width in each clean row, and what is wrong in the others. Widths are square to it."""
+
+    y: Floats
+    x: Floats
+    width: Floats
+    ends: tuple[float, float]
+    cut: bool  # an end lies outside the picture
+    breaks: tuple[Span, ...]
+    marks: tuple[Span, ...]  # burrs, nicks, or dust that touches an edge
+    smallest_mark: float  # what noise would let be seen
+    blur: float
+    misfit: float
+    levels: tuple[float, float]  # the light of the ground and of the line
+
+
+@dataclass(frozen=True, eq=False)
+class _Ribbon:
+    """The pixels on either side of a guide, as their departure from the ground, positive in the line."""
+
+    y: NDArray[np.intp]
+    offset: Floats
+    excess: Floats
+    ground: Floats
+
+
+def trace_line(light: Floats, guide: Guide, crossings: Sequence[Span], mark_px: float) -> Trace | None:
+    """Follow a line, leaving out the rows where others cross it. None where too little of it is clean."""
+    ribbon = _cut_ribbon(light, guide)
+    if ribbon is None:
+        return None
+    core_px = max(guide.width / 4, 0.75)
+    core = _window_sum(ribbon.offset, ribbon.excess, core_px) / (2 * core_px)
+    level = _line_level(ribbon.y, core, guide)
+    if level is None:
+        return None
+    cover = ribbon.excess / level[:, None]
+    left, right = _half_crossings(ribbon.offset, cover)
+    pieces = _pieces(core / level > 0.5, left, right, guide.width)
+    body = _body(ribbon.y, pieces, crossings, math.ceil(guide.width / 2) + 2)
+    if body.sum() < max(3 * guide.width, 12):
+        return None
+
+    marked, smallest_mark = _find_marks(left, right, core / level, body, guide.width, mark_px)
+    reach = ribbon.offset[:, -1].min() - 2
+    clean = _without_dust(ribbon.offset, cover, body & ~_widen(marked, guide.width / 2), guide.width, reach)
+    if clean.sum() < max(2 * guide.width, 12):
+        return None
+    offset, cover = ribbon.offset[clean], cover[clean]
+    centre, width, blur, misfit = _measure_rows(offset, cover, guide.width, core_px, reach)
+
+    y, first = ribbon.y[clean].astype(float), int(ribbon.y[0])
+    square = 1 / math.hypot(1, guide.slope)
+    ground, contrast = float(np.median(ribbon.ground[clean])), float(np.median(level[clean]))
+    return Trace(
+        y=y,
+        x=guide.x(y) + centre,
+        width=width * square,
+        ends=(first + _end(core / level, pieces[0][0], -1), first + _end(core / level, pieces[-1][1] - 1, 1)),
+        cut=pieces[0][0] == 0 or pieces[-1][1] == len(core),
+        breaks=tuple((first + a[1], first + b[0]) for a, b in zip(pieces, pieces[1:], strict=False)),
+        marks=tuple((first + a, first + b) for a, b in runs(_widen(marked, guide.width / 2))),
+        smallest_mark=smallest_mark,
+        blur=blur * square,
+        misfit=misfit,
+        levels=(ground, ground + contrast if guide.bright else ground - contrast),
+    )
+
+
+def runs(flags: Flags) -> list[Span]:
+    changes = np.flatnonzero(np.diff(flags, prepend=False, append=False)).tolist()
+    return list(zip(changes[::2], changes[1::2], strict=True))
+
+
+def _trend(values: Floats, width: float) -> Floats:
+    size = min(round(TREND * width), len(values) - 1) | 1
+    return np.asarray(ndimage.median_filter(values, size, mode="mirror"))
+
+
+def _widen(flags: Flags, by: float) -> Flags:
+    return np.asarray(ndimage.maximum_filter1d(flags, 2 * math.ceil(by) + 1))
+
+
+def _window_sum(offset: Floats, values: Floats, reach: float) -> Floats:
+    """Each row's sum within `reach` of the guide, with the outermost pixels counted in part."""
+    return np.asarray(np.einsum("ij,ij->i", np.clip(np.float32(reach + 0.5) - np.abs(offset), 0, 1), values))
+
+
+def _cut_ribbon(light: Floats, guide: Guide) -> _Ribbon | None:
+    half = math.ceil(1.5 * guide.width) + 5
+    path = guide.x(np.arange(len(light), dtype=float))
+    y = np.flatnonzero((path >= half) & (path <= light.shape[1] - 1 - half))
+    if len(y) < 4 * guide.width:
+        return None
+    nearest = np.rint(path[y]).astype(np.intp)
+    pixels = np.lib.stride_tricks.sliding_window_view(light, 2 * half + 1, axis=1)[y, nearest - half]
+    offset = (nearest - path[y]).astype(np.float32)[:, None] + np.arange(-half, half + 1, dtype=np.float32)
+
+    margin = max(half // 5, 2)
+    before, after = (_trend(side.mean(axis=1), guide.width) for side in (pixels[:, :margin], pixels[:, -margin:]))
+    ground, gradient = (before + after) / 2, (after - before) / (2 * half + 1 - margin)
+    tilt = gradient[:, None] * offset
+    excess = pixels - ground[:, None] - tilt
+    # Uneven light scales the line as it does the ground, and would pull its centre to the brighter side.
+    brightest = np.maximum(ground, pixels[:, half]) + 1e-6
+    excess /= np.clip(1 + tilt / brightest[:, None], 0.5, 2)
+    return _Ribbon(y, offset, excess if guide.bright else -excess, ground)
+
+
+def _line_level(y: NDArray[np.intp], core: Floats, guide: Guide) -> Floats | None:
+    """The contrast that the line has in each row, or would have if it were there."""
+    seen = core[(y >= guide.rows[0]) & (y < guide.rows[1])]
+    if len(seen) < 8 or (usual := np.percentile(seen, 75)) <= 4 * robust_spread(np.diff(seen)) / math.sqrt(2):
+        return None
+    inked = np.flatnonzero(core > 0.3 * usual)
+    return np.asarray(np.interp(np.arange(len(core)), inked, _trend(core[inked], guide.width)), np.float32)
+
+
+def _half_crossings(offset: Floats, cover: Floats) -> tuple[Floats, Floats]:
+    """How far each edge lies from the guide: where the cover first falls to a half. Loose dust lies beyond."""
+    middle, rows = cover.shape[1] // 2, np.arange(len(cover))
+    reaches = []
+    for side in (cover[:, middle::-1], cover[:, middle:]):
+        outside = side < 0.5
+        outside[:, -1] = True
+        first = np.maximum(outside.argmax(axis=1), 1)
+        inner, outer = side[rows, first - 1], side[rows, first]
+        reaches.append(first - 1 + np.clip((inner - 0.5) / np.maximum(inner - outer, 1e-3), 0, 1))
+    return reaches[0] - offset[:, middle], reaches[1] + offset[:, middle]
+
+
+def _pieces(inked: Flags, left: Floats, right: Floats, width: float) -> list[Span]:
+    """The stretches of ink that make up the line."""
+    inked = ndimage.median_filter(inked, 3, mode="nearest")  # one hot pixel is no break
+    alike = (np.abs(left + right - width) < 0.4 * width + 1) & (np.abs(left - right) < 0.5 * width + 1)
+    groups: list[list[Span]] = []
+    for start, stop in runs(inked):
+        if alike[start:stop].sum() < SHORTEST_PIECE * width:
+            continue
+        if not groups or start - groups[-1][-1][1] > max(LONGEST_BREAK * width, stop - start):
+            groups.append([])
+        groups[-1].append((start, stop))
+    return max(groups, key=lambda group: group[-1][1] - group[0][0], default=[])
+
+
+def _body(y: NDArray[np.intp], pieces: list[Span], crossings: Sequence[Span], margin: int) -> Flags:
+    """The rows that are well clear of ends, breaks and other lines."""
+    body = np.zeros(len(y), bool)
+    for start, stop in pieces:
+        body[start + margin : max(stop - margin, 0)] = True
+    for start, stop in crossings:
+        body[(y >= start) & (y < stop)] = False
+    return body
+
+
+def _find_marks(
+    left: Floats, right: Floats, depth: Floats, body: Flags, width: float, mark_px: float
+) -> tuple[Flags, float]:
+    """The rows where an edge leaves its course or the line pales, and the least departure that noise lets be seen."""
+    edges = [ndimage.median_filter(edge[body], 3) for edge in (left, right)]
+    departure = np.abs([edge - _trend(edge, width) for edge in edges])
+    smallest = max(mark_px, 6 * robust_spread(departure))
+    paling = 1 - ndimage.median_filter(depth[body], 3)
+    marked = np.zeros(len(body), bool)
+    marked[body] = (departure.max(axis=0) > smallest) | (paling > max(0.25, 6 * robust_spread(paling)))
+    return marked, smallest
+
+
+def _without_dust(offset: Floats, cover: Floats, rows: Flags, width: float, reach: float) -> Flags:
+    """Those rows whose area and moment agree with their neighbours'."""
+    if rows.sum() < 3:
+        return rows
+    dusty = np.zeros(len(rows), bool)
+    for weighted in (cover, cover * offset):
+        total = _window_sum(offset, weighted, reach)[rows]
+        departure = np.abs(total - _trend(total, width))
+        dusty[rows] |= departure > max(4 * robust_spread(departure), 0.01 * width)
+    return rows & ~_widen(dusty, 2)
+
+
+def _measure_rows(
+    offset: Floats, cover: Floats, width: float, core_px: float, reach: float
+) -> tuple[Floats, Floats, float, float]:
+    """Each row's centroid and width, then the blur and misfit of all rows together.
+
+    Area and centroid do not depend on the blur's shape. The model only says how far blur has paled the core.
+    """
+    sample = slice(None, None, max(len(cover) // 200, 1))
+    rough = _window_sum(offset[sample], (cover[sample] * offset[sample]), reach) / width
+    aligned = (offset[sample] - _trend(rough, width / 4)[:, None]).ravel()
+    cell = np.rint(2 * (aligned - aligned.min())).astype(np.intp)
+    at, mean, count = pool(cell, int(cell.max()) + 1, aligned, cover[sample].ravel())
+    model = fit_profiles(at[None], mean[None], count[None], width)
+    blur, fitted = float(model.blur[0]), float(model.width[0])
+
+    reach = min(reach, 0.6 * fitted + 3.5 * blur + 1)
+    area = _window_sum(offset, cover, reach)
+    centre = _window_sum(offset, cover * offset, reach) / np.maximum(area, 0.1)
+    widths = np.linspace(0.05, 2 * reach, 100)
+    across = np.linspace(-1, 1, 41)[1::2, None]
+    seen = reach * bar(reach * across, widths, blur).mean(axis=0) * 2 / bar(core_px * across, widths, blur).mean(axis=0)
+    return centre, np.interp(area, seen, widths), blur, float(model.misfit[0])
+
+
+def _end(depth: Floats, last: int, outward: int) -> float:
+    """Where the ink falls to a half, just beyond its last row."""
+    if not 0 <= last + outward < len(depth):
+        return last
+    inner, outer = float(depth[last]), float(depth[last + outward])
+    return last + outward * min(max((inner - 0.5) / max(inner - outer, 1e-3), 0), 1)
