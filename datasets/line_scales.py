@@ -12,6 +12,8 @@ from .sensor import Sensor
 
 Plane = NDArray[np.float32]
 
+CAMERA = Sensor(blur_px=1.2, noise=0.01, tone="linear")
+
 
 @dataclass(frozen=True)
 class Microscope:
@@ -22,7 +24,7 @@ class Microscope:
     unevenness: float = 0.3  # the share of the light that is lost in the dimmest corner
     exposure: float = 0.75
     specks: int = 4
-    sensor: Sensor = Sensor(blur_px=1.2, noise=0.01, tone="linear")
+    sensor: Sensor = CAMERA
 
     def object_plane(self) -> tuple[Plane, Plane]:
         """Each pixel's place along the scale and across it, in µm from the picture's centre."""

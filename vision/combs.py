@@ -142,7 +142,6 @@ def _peaks(one: Floats, other: Floats, bright: bool) -> Floats:
     if len(peaks) < FEWEST_LINES:
         return np.empty(0)
     tall = found["prominences"] > 0.25 * ndimage.maximum_filter1d(found["prominences"], 3)
-    # Of a run of lines on a plain ground, each has its own flanks only above the nearer valley.
     return np.asarray(inside[0] + (found["left_ips"] + found["right_ips"])[tall] / 2)
 
 
@@ -194,7 +193,13 @@ def _grow(grey: Floats, comb: Comb) -> Comb | None:
         if chain is None:
             return None
         comb = replace(banded, bright=bright, places=chain[0] - half_length, numbers=chain[1])
-    return comb
+    return comb if _is_ruled(comb) else None
+
+
+def _is_ruled(comb: Comb) -> bool:
+    """The strokes of a word can fall into step too, but they are few, short and uneven."""
+    unevenness = robust_spread(np.diff(np.diff(comb.places) / np.diff(comb.numbers))) / comb.pitch
+    return unevenness < 0.04 or (unevenness < 0.15 and len(comb.places) >= 20)
 
 
 def _fit_band(grey: Floats, comb: Comb, half_length: int) -> Comb | None:
@@ -203,7 +208,8 @@ def _fit_band(grey: Floats, comb: Comb, half_length: int) -> Comb | None:
     upright = _straightened(grey, comb, half_length, half_height)
     columns = comb.places + half_length
     line, before, after = (
-        upright.take(np.rint(columns + side * comb.pitch / 2).astype(np.intp), axis=1, mode="clip") for side in (0, -1, 1)
+        upright.take(np.rint(columns + side * comb.pitch / 2).astype(np.intp), axis=1, mode="clip")
+        for side in (0, -1, 1)
     )
     contrast = np.nan_to_num((line - (before + after) / 2) * (1 if comb.bright else -1))
     # A longitudinal line or a speck may interrupt the lines for a moment.

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -94,7 +95,7 @@ def trace_line(light: Floats, guide: Guide, crossings: Sequence[Span], mark_px: 
         width=width * square,
         ends=(first + _end(core / level, pieces[0][0], -1), first + _end(core / level, pieces[-1][1] - 1, 1)),
         cut=pieces[0][0] == 0 or pieces[-1][1] == len(core),
-        breaks=tuple((first + a[1], first + b[0]) for a, b in zip(pieces, pieces[1:], strict=False)),
+        breaks=tuple((first + a[1], first + b[0]) for a, b in pairwise(pieces)),
         marks=tuple((first + a, first + b) for a, b in runs(_widen(marked, guide.width / 2))),
         smallest_mark=smallest_mark,
         blur=blur * square,

@@ -1,0 +1,33 @@
+"""How far a line's width in a picture can be trusted, in pixels."""
+
+import math
+from statistics import NormalDist
+
+from .tone import Tone
+
+Levels = tuple[float, float]  # the light of the ground and of the line
+
+_STATED_TONE_POWER = 1.03  # how far a real camera may depart from the tone that is claimed for it
+
+
+def tone_u(tone: Tone, levels: Levels, blur_px: float) -> float:
+    """A wrong tone moves the half level, and both edges with it, by a share of the blur."""
+    dark, light = sorted(max(level, 1e-4) for level in levels)
+    if light <= dark:
+        return 0.0
+    # Eight bits that were taken for sRGB may well be linear. Deeper pictures seldom are anything else.
+    power = _STATED_TONE_POWER if tone.origin != "assumed" else 1 / 2.2 if tone.name == "srgb" else 1.15
+    half = ((dark**power + light**power) / 2) ** (1 / power)
+    shift = blur_px * NormalDist().inv_cdf((half - dark) / (light - dark))
+    return 2 * abs(shift) / math.sqrt(3)
+
+
+def blur_u(width_px: float, blur_px: float, misfit: float) -> float:
+    """Real blur is not Gaussian. That matters as far as the model misfits, and as the line's core has paled."""
+    paling = math.erfc(width_px / (2 * math.sqrt(2) * blur_px))
+    return math.hypot(0.01 * blur_px, 3 * misfit * width_px, 0.5 * paling * width_px)
+
+
+def is_clipped(levels: Levels) -> bool:
+    """Whether the ground or the line lies at the end of the camera's range, which hides where the half level is."""
+    return max(levels) > 0.985 or min(levels) < 1e-4

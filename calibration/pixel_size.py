@@ -1,0 +1,41 @@
+"""The pitch in pixels of a stage micrometer's lines, and from it the size of a pixel."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.polynomial import Polynomial
+
+from ..vision.comb_lines import CombLines
+from ..vision.line_profiles import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Pitch:
+    """The even scale that fits the lines best. All is in pixels, and the uncertainties are standard."""
+
+    value: float
+    errors: Floats  # of each line from that scale
+    u_scatter: float
+    u_lens: float
+    variation: float  # the local pitch's peak to valley along the scale, as a share, where it is beyond noise
+
+
+def fit_pitch(lines: CombLines) -> Pitch:
+    numbers = lines.numbers - lines.numbers.mean()
+    pitch = float(numbers @ lines.places / (numbers @ numbers))
+    errors = lines.places - lines.places.mean() - pitch * numbers
+    degree = 3 if len(numbers) >= 12 else 2 if len(numbers) >= 7 else 1
+    # Distortion and tilt bend the errors smoothly; the ruling and the noise scatter them.
+    bend = Polynomial.fit(numbers, errors, degree)
+    residual, freedom = errors - bend(numbers), len(numbers) - degree - 1
+    scatter = max(math.sqrt(residual @ residual / max(freedom - 2, 1)), float(np.mean(lines.u_places)))
+    local = bend.deriv()(numbers)
+    significant = float(np.sum(bend(numbers) ** 2)) > 9 * scatter**2
+    return Pitch(
+        value=pitch,
+        errors=errors,
+        u_scatter=scatter / math.sqrt(numbers @ numbers),
+        u_lens=float(np.std(local)) if significant else 0.0,
+        variation=float(np.ptp(local)) / pitch if significant else 0.0,
+    )
