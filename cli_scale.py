@@ -30,4 +30,4 @@ def lines(image: Path, pitch: str | None, pitch_uncertainty: float, tone: str | 
     """Measure a stage micrometer or a ruler: count, pitch, widths, errors and the pixel size."""
     from .pipelines.scale.lines import measure_lines
 
-    return measure_lines(image, pitch, pitch_uncertainty_percent=pitch_uncertainty, tone=tone)
+    return measure_lines(image, pitch, pitch_U_percent=pitch_uncertainty, tone=tone)

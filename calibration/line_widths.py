@@ -23,9 +23,12 @@ def tone_u(tone: Tone, levels: Levels, blur_px: float) -> float:
 
 
 def blur_u(width_px: float, blur_px: float, misfit: float) -> float:
-    """Real blur is not Gaussian. That matters as far as the model misfits, and as the line's core has paled."""
+    """Real blur is not Gaussian. That matters as far as the model misfits, and as the line's core has paled.
+
+    The factors cover simulated defocus, flare and sharpening at k = 2.
+    """
     paling = math.erfc(width_px / (2 * math.sqrt(2) * blur_px))
-    return math.hypot(0.01 * blur_px, 3 * misfit * width_px, 0.5 * paling * width_px)
+    return math.hypot(0.01 * blur_px, 22 * misfit * blur_px, 0.3 * paling * width_px)
 
 
 def is_clipped(levels: Levels) -> bool:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from .sensor import Sensor
 
-Plane = NDArray[np.float32]
+Plane = NDArray[np.floating[Any]]
 
 CAMERA = Sensor(blur_px=1.2, noise=0.01, tone="linear")
 
@@ -73,7 +73,7 @@ def graduation_frame(line: RuledLine, microscope: Microscope, seed: int = 0) -> 
     across = across - np.float32(line.across_um)
     along = along - np.float32(line.along_um) + across * math.tan(math.radians(line.lean_arcmin / 60))
     width = line.width_um + line.taper_um * across / line.length_um
-    ink = sum(microscope.band(along - place, width) for place in (0.0, *line.neighbours_um))
+    ink = np.sum([microscope.band(along - place, width) for place in (0.0, *line.neighbours_um)], axis=0)
     ruled = ink * microscope.band(across, line.length_um)
     for place, length in line.breaks:
         ruled *= 1 - microscope.band(across - place, length)

@@ -61,7 +61,7 @@ def measure_comb(light: Floats, comb: Comb) -> CombLines | None:
         ends=np.stack(ends, axis=-1),
         angle=comb.angle - lean,
         blur=float(np.median(fit.blur[sound])),
-        misfit=float(np.median(fit.misfit[sound])),
+        misfit=fit.misfit,
         levels=(max(ground, 0), max(ground + contrast, 0)),
         fan=fan,
     )
@@ -127,7 +127,7 @@ def _fit_slices(light: Floats, comb: Comb, width: float, gradient: Floats) -> tu
         if _near_border(comb, comb.places[end] + side * comb.pitch, light.shape):
             neighbours[end, end] = side * comb.pitch
     flat = fit_profiles(offset, pooled, count, width, np.repeat(neighbours, SLICES, axis=0))
-    fit = Profiles(*(values.reshape(-1, SLICES) for values in vars(flat).values()))
+    fit = replace(flat, **{name: values.reshape(-1, SLICES) for name, values in vars(flat).items() if np.ndim(values)})
     corners = (comb.places[:, None] + side * reach for side in (-1, 1))
     inside = [_inside(*comb.to_picture(along, _rises(comb), light.shape), light.shape) for along in corners]
     seen = (count > 0).sum(axis=1).reshape(-1, SLICES) >= 5
@@ -145,7 +145,8 @@ def _near_border(comb: Comb, place: float, shape: tuple[int, ...]) -> bool:
 
 def _typical(values: Floats, valid: NDArray[np.bool_]) -> Floats:
     """Each line's median over its valid slices, or zero."""
-    return np.asarray(np.ma.median(np.ma.masked_array(values, ~valid), axis=1).filled(0))
+    some = valid.any(axis=1, keepdims=True)
+    return np.asarray(np.nanmedian(np.where(valid, values, np.where(some, np.nan, 0)), axis=1))
 
 
 def _agrees(values: Floats, valid: NDArray[np.bool_]) -> NDArray[np.bool_]:

@@ -16,6 +16,7 @@ from .line_profiles import Floats, robust_spread
 from .lines import runs
 
 FEWEST_LINES = 4
+FINEST_PITCH_PX = 3  # closer lines alias
 LONGEST_SIDE_PX = 4096
 STRIPS = 240
 LONGEST_GAP = 3  # in pitches: up to two lines in a row may be hidden
@@ -69,7 +70,7 @@ def find_comb(light: Floats) -> Comb | None:
 
 
 def _reduced(grey: Floats, step: int) -> Floats:
-    return grey if step == 1 else cv2.resize(grey, None, None, 1 / step, 1 / step, cv2.INTER_AREA)
+    return grey if step == 1 else np.asarray(cv2.resize(grey, None, None, 1 / step, 1 / step, cv2.INTER_AREA))
 
 
 def _related(coarse: float, fine: float) -> bool:
@@ -90,10 +91,11 @@ def _directions(grey: Floats) -> list[float]:
     smooth = cv2.GaussianBlur(_reduced(grey, math.ceil(max(grey.shape) / 2048)), (0, 0), 1)
     dx, dy = cv2.Scharr(smooth, -1, 1, 0), cv2.Scharr(smooth, -1, 0, 1)
     # Doubled, the angles of a line's two edges agree, so that they can be averaged.
-    real, imaginary = (cv2.GaussianBlur(part, (0, 0), 2)[::2, ::2] for part in (dx * dx - dy * dy, 2 * dx * dy))
-    strength, doubled = np.sqrt(np.hypot(real, imaginary)), np.arctan2(imaginary, real)
-    weight = np.maximum(strength - 3 * np.median(strength), 0)
-    votes, edges = np.histogram(doubled, 1440, (-math.pi, math.pi), weights=weight)
+    parts = (dx * dx - dy * dy, 2 * dx * dy, dx * dx + dy * dy)
+    real, imaginary, energy = (cv2.GaussianBlur(part, (0, 0), 3)[::2, ::2] for part in parts)
+    coherence = np.hypot(real, imaginary) / (energy + 1e-12)
+    weight = np.sqrt(energy) * (coherence > 0.85)
+    votes, edges = np.histogram(np.arctan2(imaginary, real), 1440, (-math.pi, math.pi), weights=weight)
     votes = ndimage.gaussian_filter1d(votes.astype(float), 4, mode="wrap")
     peaks = np.flatnonzero((votes == ndimage.maximum_filter1d(votes, 33, mode="wrap")) & (votes > 0.1 * votes.max()))
     return [float(edges[peak] + edges[peak + 1]) / 4 for peak in peaks[np.argsort(-votes[peaks])][:4]]
@@ -104,11 +106,12 @@ def _straightened(grey: Floats, comb: Comb, half_length: int, half_height: int) 
     x, y = comb.to_picture(np.array([0.0, 1, 0]) - half_length, np.array([0.0, 0, 1]) - half_height, grey.shape)
     matrix = np.array([[x[1] - x[0], x[2] - x[0], x[0]], [y[1] - y[0], y[2] - y[0], y[0]]])
     size, flags = (2 * half_length + 1, 2 * half_height + 1), cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
-    return cv2.warpAffine(grey, matrix, size, flags=flags, borderValue=(math.nan,))
+    return np.asarray(cv2.warpAffine(grey, matrix, size, flags=flags, borderValue=(math.nan,)))
 
 
 def _half_extent(grey: Floats, angle: float) -> int:
-    return math.ceil((grey.shape[1] * abs(math.cos(angle)) + grey.shape[0] * abs(math.sin(angle))) / 2)
+    height, width = map(float, grey.shape)
+    return math.ceil((width * abs(math.cos(angle)) + height * abs(math.sin(angle))) / 2)
 
 
 def _seeds(grey: Floats, angle: float) -> Iterator[Comb]:
@@ -142,7 +145,7 @@ def _peaks(one: Floats, other: Floats, bright: bool) -> Floats:
     if len(peaks) < FEWEST_LINES:
         return np.empty(0)
     tall = found["prominences"] > 0.25 * ndimage.maximum_filter1d(found["prominences"], 3)
-    return np.asarray(inside[0] + (found["left_ips"] + found["right_ips"])[tall] / 2)
+    return np.sort(inside[0] + (found["left_ips"] + found["right_ips"])[tall] / 2)
 
 
 def _chain(peaks: Floats) -> tuple[Floats, NDArray[np.intp]] | None:
@@ -199,7 +202,7 @@ def _grow(grey: Floats, comb: Comb) -> Comb | None:
 def _is_ruled(comb: Comb) -> bool:
     """The strokes of a word can fall into step too, but they are few, short and uneven."""
     unevenness = robust_spread(np.diff(np.diff(comb.places) / np.diff(comb.numbers))) / comb.pitch
-    return unevenness < 0.04 or (unevenness < 0.15 and len(comb.places) >= 20)
+    return comb.pitch >= FINEST_PITCH_PX and unevenness < (0.15 if len(comb.places) >= 20 else 0.04)
 
 
 def _fit_band(grey: Floats, comb: Comb, half_length: int) -> Comb | None:

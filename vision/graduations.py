@@ -13,16 +13,17 @@ Point = tuple[float, float]
 
 MAX_TURN_DEG = 40
 SHORTEST_LINE = 10  # in widths
+RAIL_GAP = (20, 50)  # in widths: between the longitudinal lines
 STRETCH = 4  # in widths: the length over which one local width is taken
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Estimate:
     value: float
     u: float
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Axis:
     """The measuring axis, midway between the longitudinal lines."""
 
@@ -63,6 +64,12 @@ class Graduation:
 def measure_graduation(light: Floats, width_px: float, near_x: float, mark_px: float) -> Graduation | None:
     """The graduation nearest to `near_x`. `width_px` only sets the size of what is looked for."""
     upright, level = _find_guides(light, width_px)
+    if (
+        len(upright) == 2
+        and len(level) == 1
+        and RAIL_GAP[0] < abs(upright[0].x0 - upright[1].x0) / width_px < RAIL_GAP[1]
+    ):
+        return None  # the frame lies on its side, and these are the longitudinal lines
     middle = (len(light) - 1) / 2
     for guide in sorted(upright, key=lambda guide: abs(guide.x0 + guide.slope * middle - near_x))[:1]:
         if trace := trace_line(light, guide, [_crossing(guide, other) for other in level], mark_px):

@@ -24,7 +24,7 @@ class Profiles:
     blur: Floats  # the standard deviation of the Gaussian
     ground: Floats  # the light beside the line
     contrast: Floats  # the line's light less the ground's, were there no blur
-    misfit: Floats  # RMS, as a share of the contrast that is seen
+    misfit: float  # the RMS residual that the profiles share, over the contrast that is seen
 
 
 def bar(offset: Floats, width: Floats | float, blur: Floats | float) -> Floats:
@@ -74,7 +74,9 @@ def fit_profiles(
         damping *= np.where(better, 0.3, 8)
     centre, widths, blur, ground, contrast = best.T
     seen = np.abs(contrast) * bar(np.zeros(1), widths, blur)
-    return Profiles(centre, widths, blur, ground, contrast, np.linalg.norm(residual, axis=1) / (seen + 1e-12))
+    shares = residual / (seen[:, None] + 1e-12)
+    shared = float(np.linalg.norm(np.median(shares, axis=0)))
+    return Profiles(centre, widths, blur, ground, contrast, shared)
 
 
 def _start(offsets: Floats, light: Floats, root: Floats, width: float) -> Floats:

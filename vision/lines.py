@@ -79,6 +79,7 @@ def trace_line(light: Floats, guide: Guide, crossings: Sequence[Span], mark_px: 
         return None
 
     marked, smallest_mark = _find_marks(left, right, core / level, body, guide.width, mark_px)
+    marked |= _stubs(core / level > 0.5, pieces, guide.width)
     reach = ribbon.offset[:, -1].min() - 2
     clean = _without_dust(ribbon.offset, cover, body & ~_widen(marked, guide.width / 2), guide.width, reach)
     if clean.sum() < max(2 * guide.width, 12):
@@ -203,6 +204,13 @@ def _find_marks(
     return marked, smallest
 
 
+def _stubs(inked: Flags, pieces: list[Span], width: float) -> Flags:
+    """Ink just beyond an end: a speck, or what a break has cut off."""
+    rows, first, stop = np.arange(len(inked)), pieces[0][0], pieces[-1][1]
+    beyond = np.maximum(first - 1 - rows, rows - stop)
+    return np.asarray(ndimage.median_filter(inked, 3) & (beyond > 0) & (beyond < 3 * width))
+
+
 def _without_dust(offset: Floats, cover: Floats, rows: Flags, width: float, reach: float) -> Flags:
     """Those rows whose area and moment agree with their neighbours'."""
     if rows.sum() < 3:
@@ -229,6 +237,9 @@ def _measure_rows(
     at, mean, count = pool(cell, int(cell.max()) + 1, aligned, cover[sample].ravel())
     model = fit_profiles(at[None], mean[None], count[None], width)
     blur, fitted = float(model.blur[0]), float(model.width[0])
+    # Noise misfits too, but says nothing against the model.
+    noise = np.mean(np.diff(cover[:, [0, cover.shape[1] // 2, -1]], axis=0) ** 2) / 2 * len(count) / count.sum()
+    misfit = math.sqrt(max(model.misfit ** 2 - noise, 0))
 
     reach = min(reach, 0.6 * fitted + 3.5 * blur + 1)
     area = _window_sum(offset, cover, reach)
@@ -236,7 +247,7 @@ def _measure_rows(
     widths = np.linspace(0.05, 2 * reach, 100)
     across = np.linspace(-1, 1, 41)[1::2, None]
     seen = reach * bar(reach * across, widths, blur).mean(axis=0) * 2 / bar(core_px * across, widths, blur).mean(axis=0)
-    return centre, np.interp(area, seen, widths), blur, float(model.misfit[0])
+    return centre, np.interp(area, seen, widths), blur, misfit
 
 
 def _end(depth: Floats, last: int, outward: int) -> float:

@@ -15,8 +15,8 @@ grade = 2
 verification = "in-use"
 length_mm = 1000
 # expansion_per_c = 11.5e-6
-# expansion_uncertainty_per_c = 0.03e-6
-# thermometer_uncertainty_c = 0.02
+# expansion_U_per_c = 0.03e-6
+# thermometer_U_c = 0.02
 
 [inspection]
 # auxiliary_lines = "pass"
@@ -40,12 +40,12 @@ length_mm = 1000
 # [microscope]
 # frames = "frames.csv"
 # pixel_um = 0.7
-# pixel_uncertainty_percent = 0.2
+# pixel_U_percent = 0.2
 # tone = "linear"
 # grows = "right"
 # scale_c = 20.0
-# stage_uncertainty_um = 0.02
-# stage_uncertainty_um_per_m = 0.07
+# stage_U_um = 0.02
+# stage_U_um_per_m = 0.07
 # stage_straightness_um = 0.5
 
 # [expansion]
@@ -57,9 +57,9 @@ length_mm = 1000
 # soak_h = 24
 # settling_h = 2
 # repeatability = "repeatability.csv"
-# index_uncertainty = 1e-7
-# uncertainty_um = 0.03
-# uncertainty_um_per_m = 0.1
+# index_U = 1e-7
+# U_um = 0.03
+# U_um_per_m = 0.1
 {runs}
 # [comparator]
 # readings = "comparator.csv"

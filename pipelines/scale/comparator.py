@@ -93,7 +93,7 @@ def by_comparator(job: ScaleJob, machine: Comparator, alpha: Coefficient, inputs
         return {
             "scatter": math.hypot(max(fixed, READING_U_UM), per_metre * metres) / math.sqrt(len(passes)),
             "reference": jjg.GRADES[min(machine.reference_grade, 2)].allowed_U(1000 * metres) / jjg.K,
-            "temperature": math.sqrt(2) * alpha.value * float(job.thermometer_uncertainty_c) / jjg.K * metres * 1e6,
+            "temperature": math.sqrt(2) * alpha.value * float(job.thermometer_U_c) / jjg.K * metres * 1e6,
             EXPANSION: u_expansion * metres,
         }
 
@@ -192,7 +192,7 @@ def _judge_conditions(job: ScaleJob, machine: Comparator, rounds: list[_Round], 
     found.condition("reference_grade", [machine.reference_grade], "", 1, 1, "21.2.1")
     found.condition("settling", [machine.settling_h], "h", 2, None, "21.3")
     found.condition("warm_up", [machine.warm_up_h], "h", 0.5, None, "21.4")
-    found.condition("thermometer", [job.thermometer_uncertainty_c], "°C", None, jjg.THERMOMETER_U_C, "21.5")
+    found.condition("thermometer", [job.thermometer_U_c], "°C", None, jjg.THERMOMETER_U_C, "21.5")
 
     unfit = Text(
         "this comparator is not fit for grade 2. Have it adjusted.", "该比较仪不满足检定 2 等尺的要求，请先调修。"

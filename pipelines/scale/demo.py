@@ -79,7 +79,13 @@ def demo_files() -> dict[str, bytes]:
         pulses = [(line, round(place / _PULSE_IN_THAT_AIR_UM)) for line, place in places.items()]
         files[f"run-{number}.csv"] = write_table(interferometer.COLUMNS[:2], pulses)
     repeats = [
-        [f"{line}~{line + 1}", *(f"{noise.gauss(0, 0.035):.2f}" for _ in REPEATABILITY_COLUMNS[1:])]
+        [
+            f"{line}~{line + 1}",
+            *(
+                f"{noise.gauss(0, 0.035):z.2f}"
+                for _ in REPEATABILITY_COLUMNS[1:]
+            ),
+        ]
         for line in range(0, 20, 2)
     ]
     return files | {"repeatability.csv": write_table(REPEATABILITY_COLUMNS, repeats)} | _frames(noise)
@@ -99,6 +105,6 @@ def _frames(noise: random.Random) -> dict[str, bytes]:
             lean_arcmin=noise.gauss(0.8, 0.1),
         )
         name = f"frames/{line:04}.png"
-        files[name] = encode(graduation_frame(ruled, Microscope(), seed=line))
+        files[name] = encode(graduation_frame(ruled, Microscope(specks=0), seed=line))
         rows.append((name, line, f"{line - short_um / 1000:.6f}"))
     return files | {"frames.csv": write_table(FRAME_COLUMNS[:3], rows)}

@@ -39,7 +39,7 @@ def find_expansion(job: ScaleJob, inputs: Inputs, found: Findings) -> Coefficien
     if job.expansion:
         alpha = _measure(job, job.expansion, inputs, found)
     elif job.expansion_per_c is not None:
-        stated = job.expansion_uncertainty_per_c
+        stated = job.expansion_U_per_c
         u = float(stated * 10**6 if stated else job.limits.expansion_U) / jjg.K
         alpha = Measured.of(float(job.expansion_per_c * 10**6), {"reference": u}).replace(k=jjg.K)
         _judge(job, alpha, found, with_U=stated is not None)
@@ -78,7 +78,7 @@ def _measure(job: ScaleJob, section: Expansion, inputs: Inputs, found: Findings)
     u = np.sqrt(np.diag(np.linalg.inv(design.T @ design)) * (residual @ residual) / freedom)
 
     # The thermometer may err differently at the two ends of the range, which no scatter shows.
-    share = math.sqrt(2) * float(job.thermometer_uncertainty_c) / jjg.K / float(np.ptp(warmer))
+    share = math.sqrt(2) * float(job.thermometer_U_c) / jjg.K / float(np.ptp(warmer))
     scatter = [Component(name=COMPONENTS["scatter"], u=each, dof=freedom) for each in u]
     thermometer = Component(name=COMPONENTS["temperature"], u=abs(fitted[1]) * share)
     alpha = Measured(value=fitted[1], budget=(scatter[1], thermometer), k=jjg.K)

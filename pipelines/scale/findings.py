@@ -1,5 +1,6 @@
 """What the steps of a verification gather, and the tables of lines that several of them read."""
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
@@ -19,6 +20,7 @@ FRAME_COLUMNS = (
     Column("mark", ("疵点",), required=False),
 )
 LONGEST_MM = 1000
+MOST_BUDGETS = 25
 
 
 @dataclass
@@ -44,10 +46,18 @@ class Findings:
         """Judge the worst of a condition's values. It is missing if any was not recorded."""
         given = list(values)
         if known := [value for value in given if value is not None]:
-            worst = min(known) if high is None else max(known, key=abs)
+            worst = min(known) if high is None else max(known, key=lambda value: abs(float(value)))
             self.add(judge_condition(f"conditions/{name}", worst, unit, low, high, clause))
         if len(known) < len(given):
             self.missing.append(f"conditions/{name}")
+
+
+def with_some_budgets(items: Iterable[Item], count: int) -> list[Item]:
+    """Every line keeps its U. Of many lines, an even sample and the last keep its components too."""
+    step = math.ceil(count / MOST_BUDGETS)
+    return [
+        item if index % step == 0 or index == count - 1 else item.replace(budget=()) for index, item in enumerate(items)
+    ]
 
 
 def line_name(line_mm: Decimal) -> str:

@@ -136,8 +136,8 @@ def frame_view(frame: Frame, verdict: Verdict, microscope: Microscope, inputs: I
     width = line.width.value
     outline = box(line.ends[0][1], line.ends[1][1], width)
     shapes = [Shape(points=outline, verdict=verdict, item=f"width/{frame.name}", label=f"{frame.name} mm")]
-    for spans, item, found in ((line.breaks, "breaks", "fail"), (line.marks, "burrs", mark_verdict(frame))):
-        shapes += [Shape(points=box(a - width, b + width, 3 * width), verdict=found, item=item) for a, b in spans]
+    shapes += [Shape(points=box(*span, 3 * width), verdict="fail", item="breaks") for span in line.breaks]
+    shapes += [Shape(points=box(*span, 3 * width), verdict=mark_verdict(frame), item="burrs") for span in line.marks]
     if line.axis:
         slope = math.tan(line.axis.angle.value)
         ends = tuple((x, line.y + slope * (x - line.x.value)) for x in (0, frame.shape[1] - 1))

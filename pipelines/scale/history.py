@@ -1,6 +1,7 @@
 """The annual change of the whole length, and the history card (clauses 10, 29 and 32)."""
 
 import datetime
+import math
 from dataclasses import dataclass
 from decimal import Decimal
 from itertools import pairwise, takewhile
@@ -53,7 +54,10 @@ def judge_history(job: ScaleJob, lengths: Lengths, inputs: Inputs, found: Findin
     ]
     limit = job.limits.annual_um_per_m * whole / 1000
     item = jjg.judge_reading("annual_change", changes[0], "µm", -limit, limit, "10.1")
-    found.add(item.replace(readings=tuple(changes)))
+    # The earlier length is taken to be as uncertain as this one, and independent of it.
+    share = math.sqrt(2) * 12 / _months(yearly[1], now)
+    budget = tuple(part.replace(u=part.u * share) for part in lengths[whole].budget)
+    found.add(item.replace(U=lengths[whole].U * share, k=jjg.K, budget=budget))
     steady_years = len(list(takewhile(lambda change: abs(jjg.exact(change)) < limit, changes)))
     # Verifications fall due a day short of the year, and are brought in a little before that.
     return _months(yearly[steady_years], now) >= 22

@@ -10,6 +10,7 @@ from ...datasets.tables import Column, Row
 from ...errors import Refusal, Text
 from ...standards import air
 from ...standards import line_scale as jjg
+from ...standards.decision import Measured
 from ...standards.line_scale_words import EXPANSION, INDEX
 from ...standards.results import Item, Listing
 from ..job import Inputs
@@ -48,7 +49,11 @@ def by_interferometer(
     )
     corrections = [_corrections(run, alpha, wavelength) for run in machine.runs]
     for number, each in enumerate(corrections, 1):
-        found.items += _correction_items(number, each, pulse, float(job.length_mm or 0))
+        found.items += _correction_items(number, each, float(job.length_mm or 0))
+        shares = {"temperature": alpha.value * float(job.thermometer_U_c), INDEX: float(machine.index_U)}
+        budget_um = {name: pulse * share / jjg.K for name, share in shares.items()}
+        equivalent = Measured.of(air.pulse_um(pulse, each.thermal, each.air), budget_um).replace(k=jjg.K)
+        found.add(equivalent.item(f"pulse/{number}", "µm", jjg.clause("15.2")))
     _judge_conditions(job, machine, corrections, found)
     repeatability = _repeatability(job, machine, inputs, found)
     found.statements.append(Text("Lengths were measured on a laser interferometer.", "长度用激光干涉比长仪检定。"))
@@ -68,10 +73,10 @@ def by_interferometer(
     def budget(metres: float) -> dict[str, float]:
         return {
             "scatter": math.hypot(fixed, per_metre * metres) / math.sqrt(len(runs)),
-            "reference": (float(machine.uncertainty_um) + float(machine.uncertainty_um_per_m) * metres) / jjg.K,
-            "temperature": alpha.value * float(job.thermometer_uncertainty_c) / jjg.K * metres * 1e6,
+            "reference": (float(machine.U_um) + float(machine.U_um_per_m) * metres) / jjg.K,
+            "temperature": alpha.value * float(job.thermometer_U_c) / jjg.K * metres * 1e6,
             EXPANSION: alpha.u * off_20_c * metres * 1e6,
-            INDEX: float(machine.index_uncertainty) / jjg.K * metres * 1e6,
+            INDEX: float(machine.index_U) / jjg.K * metres * 1e6,
         }
 
     return report_lengths(
@@ -98,12 +103,11 @@ def _corrections(run: Run, alpha: Coefficient, wavelength_um: float) -> _Correct
     return _Corrections(thermal, start, vapour, None if end is None else start - end)
 
 
-def _correction_items(number: int, run: _Corrections, pulse_um: float, length_mm: float) -> list[Item]:
+def _correction_items(number: int, run: _Corrections, length_mm: float) -> list[Item]:
     values = (
         ("vapour_pressure", run.vapour_pa, "Pa", "13.2.1"),
         ("thermal_correction", run.thermal * length_mm * 1000, "µm", "12.2.2"),
         ("air_correction", run.air * length_mm * 1000, "µm", "13.2"),
-        ("pulse", air.pulse_um(pulse_um, run.thermal, run.air), "µm", "15.2"),
     )
     return [
         Item(id=f"{name}/{number}", value=value, unit=unit, clause=jjg.clause(clause))
@@ -118,7 +122,7 @@ def _judge_conditions(job: ScaleJob, machine: Interferometer, corrections: list[
 
     grade, runs = job.limits, machine.runs
     warmer = [mean(each) - jjg.REFERENCE_C for run in runs for each in (run.scale_c, run.scale_end_c) if each]
-    pairs = [run.scale_c for run in runs] + [run.scale_end_c for run in runs if len(run.scale_end_c or ()) == 2]
+    pairs = [run.scale_c for run in runs] + [end for run in runs if (end := run.scale_end_c) and len(end) == 2]
     sensors = [abs(pair[0] - pair[1]) if len(pair) == 2 else None for pair in pairs]
     # A refractometer takes the place of the barometer.
     pressures = [(run.pressure_pa, run.pressure_end_pa) for run in runs if run.index is None]
@@ -127,14 +131,14 @@ def _judge_conditions(job: ScaleJob, machine: Interferometer, corrections: list[
 
     found.condition("soak", [machine.soak_h], "h", 24, None, "11.1")
     found.condition("settling", [machine.settling_h], "h", 2, None, "11.2.7")
-    found.condition("thermometer", [job.thermometer_uncertainty_c], "°C", None, jjg.THERMOMETER_U_C, "12.1")
+    found.condition("thermometer", [job.thermometer_U_c], "°C", None, jjg.THERMOMETER_U_C, "12.1")
     found.condition("temperature", warmer, "°C", -grade.from_20_c, grade.from_20_c, "12.1")
     found.condition("sensors", sensors, "°C", None, grade.between_sensors_c, "12.1")
     scale_drifts = [drift(run.scale_c, run.scale_end_c) for run in runs]
     found.condition("scale_drift", scale_drifts, "°C", None, grade.scale_drift_c, "12.1")
     air_drifts = [drift(run.air_c, run.air_end_c) for run in runs]
     found.condition("air_drift", air_drifts, "°C", None, grade.air_drift_c, "12.1")
-    found.condition("index", [machine.index_uncertainty * 10**8], "×1e-8", None, jjg.INDEX_U * 10**8, "13.1")
+    found.condition("index", [machine.index_U * 10**8], "×1e-8", None, jjg.INDEX_U * 10**8, "13.1")
     found.condition("pressure_drift", pressure_drifts, "Pa", None, grade.pressure_drift_pa, "13.2.1")
     found.condition("index_drift", index_drifts, "×1e-8", None, grade.index_drift, "14.1")
     found.tables.append(_conditions_listing(runs))
@@ -187,12 +191,13 @@ def _repeatability(job: ScaleJob, machine: Interferometer, inputs: Inputs, found
 def _read_run(job: ScaleJob, run: Run, pulse_um: float, corrections: _Corrections, inputs: Inputs) -> Deviations:
     """Each line's deviation at 20 °C, from the zero line."""
     name = run.frames or run.readings or ""
+    corrected: Deviations = {}
     if run.frames and job.microscope:
         from .frames import read_frames, stage_positions_um
 
         frames = read_frames(job, job.microscope, name, inputs)
         rows = {frame.line_mm: frame.row for frame in frames}
-        uncorrected, corrected = stage_positions_um(frames, job.microscope, required=True), {}
+        uncorrected = stage_positions_um(frames, job.microscope, required=True)
     else:
         rows = rows_by_line(filled_rows(inputs, name, COLUMNS), job.length_mm)
         uncorrected, corrected = _readings_um(rows, pulse_um)

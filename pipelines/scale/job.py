@@ -1,5 +1,7 @@
 """The keys of a line scale's job (docs/line-scale.md)."""
 
+# ruff: noqa: N815
+
 from decimal import Decimal
 from typing import Annotated, Literal, Self
 
@@ -58,20 +60,16 @@ class Inspection(Section):
 class Microscope(Section):
     frames: Annotated[FileName, about("Table of frames, one for each line", "图像表，每条刻线一幅")]
     pixel_um: Annotated[Number, about("Pixel size on the scale, µm", "像素当量，µm", ge=Decimal("0.02"), le=5)]
-    pixel_uncertainty_percent: Annotated[NotNegative, about("Its U (k = 2), %", "其 U（k = 2），%", le=10)] = Decimal(
-        "0.2"
-    )
+    pixel_U_percent: Annotated[NotNegative, about("Its U (k = 2), %", "其 U（k = 2），%", le=10)] = Decimal("0.2")
     tone: Annotated[Line | None, about('"linear", "srgb" or a gamma', '灰度响应："linear"、"srgb" 或伽马值')] = None
     grows: Annotated[
         Direction, about("Which way the numbers rise: right, left, down, up", "图中刻度增大的方向：右、左、下、上")
     ] = "right"
     scale_c: Annotated[Celsius | None, about("Scale's temperature, °C", "尺温，℃")] = None
-    stage_uncertainty_um: Annotated[
+    stage_U_um: Annotated[
         NotNegative, about("U (k = 2) of the stage's travel: fixed part, µm", "工作台位移的 U（k = 2）：固定部分，µm")
     ] = Decimal("0.02")
-    stage_uncertainty_um_per_m: Annotated[NotNegative, about("And for each metre, µm", "比例部分，µm/m")] = Decimal(
-        "0.07"
-    )
+    stage_U_um_per_m: Annotated[NotNegative, about("And for each metre, µm", "比例部分，µm/m")] = Decimal("0.07")
     stage_straightness_um: Annotated[
         NotNegative, about("Straightness of the stage's travel, µm", "工作台运动的直线度，µm")
     ] = Decimal("0.5")
@@ -134,11 +132,11 @@ class Interferometer(Section):
     repeatability: Annotated[FileName | None, about("Table 4: 10 intervals, 14 times", "表 4：10 个间隔各 14 次")] = (
         None
     )
-    index_uncertainty: Annotated[NotNegative, about("U (k = 3) of the air's index", "折射率的 U（k = 3）")] = INDEX_U
-    uncertainty_um: Annotated[
+    index_U: Annotated[NotNegative, about("U (k = 3) of the air's index", "折射率的 U（k = 3）")] = INDEX_U
+    U_um: Annotated[
         NotNegative, about("U (k = 3) of the machine itself: fixed part, µm", "比长仪自身的 U（k = 3）：固定部分，µm")
     ] = Decimal("0.03")
-    uncertainty_um_per_m: Annotated[NotNegative, about("And for each metre, µm", "比例部分，µm/m")] = Decimal("0.1")
+    U_um_per_m: Annotated[NotNegative, about("And for each metre, µm", "比例部分，µm/m")] = Decimal("0.1")
     runs: Annotated[tuple[Run, ...], about("One for each run", "每次测量一节", min_length=1, max_length=40)]
 
     @model_validator(mode="after")
@@ -204,12 +202,10 @@ class ScaleJob(Job):
     ] = "new"
     length_mm: Annotated[Positive | None, about("Nominal length, mm", "标称长度，mm", le=1000)] = None
     expansion_per_c: Annotated[PerCelsius | None, about("The scale's α, if known", "本尺的 α（已知时）")] = None
-    expansion_uncertainty_per_c: Annotated[
-        Positive | None, about("Its U (k = 3)", "其 U（k = 3）", le=Decimal("0.00001"))
-    ] = None
-    thermometer_uncertainty_c: Annotated[
-        Positive, about("U (k = 3) of temperatures, °C", "温度测量的 U（k = 3），℃")
-    ] = THERMOMETER_U_C
+    expansion_U_per_c: Annotated[Positive | None, about("Its U (k = 3)", "其 U（k = 3）", le=Decimal("0.00001"))] = None
+    thermometer_U_c: Annotated[Positive, about("U (k = 3) of temperatures, °C", "温度测量的 U（k = 3），℃")] = (
+        THERMOMETER_U_C
+    )
     inspection: Annotated[Inspection, about("By eye, gauge and eyepiece", "目测、量具和目镜读数")] = Inspection()
     microscope: Annotated[Microscope | None, about("Lines measured in frames", "由显微图像测量刻线")] = None
     expansion: Annotated[Expansion | None, about("Measuring α and β", "测量 α 与 β")] = None

@@ -3,21 +3,23 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal
+from itertools import chain, zip_longest
 
 import numpy as np
 
 from ...errors import Text
 from ...standards import line_scale as jjg
 from ...standards.decision import Measured
-from ...standards.results import Listing, Plot, Series
+from ...standards.results import Item, Listing, Plot, Series
 from ...standards.rounding import rounded
-from .findings import Findings, line_name
+from .findings import Findings, line_name, with_some_budgets
 from .job import ScaleJob
 
 Deviations = dict[Decimal, float]  # µm by line
 Lengths = dict[Decimal, Measured]
 Budget = Callable[[float], Mapping[str, float]]  # standard uncertainties in µm, at so many metres
 
+BLOCKS = 3
 LINE_MM = Text("Line, mm", "刻线，mm")
 DEVIATION_UM = Text("Deviation, µm", "偏差，µm")
 
@@ -46,15 +48,16 @@ def report_lengths(job: ScaleJob, deviations: Deviations, budget: Budget, clause
         line: Measured.of(deviation, budget(abs(float(line)) / 1000)).replace(k=jjg.K)
         for line, deviation in sorted(deviations.items())
     }
-    for line, length in lengths.items():
-        found.add(length.item(f"length/{line_name(line)}", "µm", jjg.clause(clause)))
+    each = (length.item(f"length/{line_name(line)}", "µm", jjg.clause(clause)) for line, length in lengths.items())
+    items = with_some_budgets(each, len(lengths))
+    found.items += items
     if job.length_mm in lengths:
         found.covered.add("length")
     else:
         found.warnings.append(Text("The readings lack the scale's last line.", "读数中缺少末端刻线。"))
     _judge_uncertainty(job, lengths, found)
     found.tables.append(_listing(lengths))
-    found.plots.append(deviation_plot("lengths", Text("Deviations at 20 °C", "20 ℃ 时的长度偏差"), lengths))
+    found.plots.append(deviation_plot("lengths", Text("Deviations at 20 °C", "20 ℃ 时的长度偏差"), items))
     return lengths
 
 
@@ -75,14 +78,18 @@ def _judge_uncertainty(job: ScaleJob, lengths: Lengths, found: Findings) -> None
 
 
 def _listing(lengths: Lengths) -> Listing:
+    """In three blocks side by side, since a scale may have a thousand lines."""
+    cells = [
+        (line_name(line), rounded(length.value, 2, signed=True), rounded(length.U, 2))
+        for line, length in lengths.items()
+    ]
+    height = math.ceil(len(cells) / BLOCKS)
+    blocks = [cells[start : start + height] for start in range(0, len(cells), height)]
     return Listing(
         name="lengths",
         title=Text("Deviations from nominal at 20 °C", "20 ℃ 时各间隔的长度偏差"),
-        headers=(Text("From 0 to, mm", "间隔 0～，mm"), DEVIATION_UM, Text("U, µm", "U，µm")),
-        rows=tuple(
-            (line_name(line), rounded(length.value, 2, signed=True), rounded(length.U, 2))
-            for line, length in lengths.items()
-        ),
+        headers=(Text("0 to, mm", "0～，mm"), DEVIATION_UM, Text("U, µm", "U，µm")) * len(blocks),
+        rows=tuple(tuple(chain(*row)) for row in zip_longest(*blocks, fillvalue=("", "", ""))),
         note=Text(
             "Actual length = nominal + deviation. U is for k = 3.", "实际长度 = 标称长度 + 偏差。U 的包含因子 k = 3。"
         ),
@@ -101,7 +108,9 @@ def runs_listing(names: Sequence[str], runs: Sequence[Deviations]) -> Listing:
     )
 
 
-def deviation_plot(name: str, title: Text, lengths: Lengths) -> Plot:
-    y, U = tuple(each.value for each in lengths.values()), tuple(each.U for each in lengths.values())
-    series = Series(x=tuple(map(float, lengths)), y=y, U=U, style="line" if len(y) > 30 else "points")
+def deviation_plot(name: str, title: Text, items: Sequence[Item]) -> Plot:
+    """Of items whose ids end in their lines."""
+    x = tuple(float(item.id.split("/")[-1]) for item in items)
+    y, U = tuple(item.value or 0 for item in items), tuple(item.U or 0 for item in items)
+    series = Series(x=x, y=y, U=U, style="line" if len(y) > 30 else "points")
     return Plot(name=name, title=title, x_label=LINE_MM, y_label=DEVIATION_UM, series=(series,))

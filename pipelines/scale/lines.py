@@ -16,7 +16,7 @@ from ...vision.comb_lines import CombLines, measure_comb
 from ...vision.combs import FEWEST_LINES, Comb, find_comb
 from ...vision.line_profiles import RESOLVED
 
-PITCH_UNCERTAINTY_PERCENT = 0.1  # at k = 2: 1 µm over a 1 mm micrometer
+PITCH_U_PERCENT = 0.1  # at k = 2: 1 µm over a 1 mm micrometer
 NOTABLE_VARIATION = 0.005
 SAMPLING_PX = 0.01  # a line that runs along the pixel grid is sampled at only one phase
 
@@ -44,12 +44,12 @@ def measure_lines(
     image: PictureLike,
     pitch: str | None = None,
     *,
-    pitch_uncertainty_percent: float = PITCH_UNCERTAINTY_PERCENT,
+    pitch_U_percent: float = PITCH_U_PERCENT,  # noqa: N803
     tone: str | float | None = None,
 ) -> Result:
     """Measure the finest scale in a picture. With its `pitch`, such as "10um", lengths are in µm and not pixels."""
     pitch_um = None if pitch is None else float(parse_length_um(pitch))
-    if not 0 <= pitch_uncertainty_percent <= 10:
+    if not 0 <= pitch_U_percent <= 10:
         raise Refusal("the pitch's uncertainty must be from 0 to 10 %.", "刻线间距的不确定度须在 0 至 10 % 之间。")
     picture = load_picture(image)
     response = choose_tone(tone, picture.profile, picture.white)
@@ -66,15 +66,15 @@ def measure_lines(
     shares = {}
     if pitch_um:
         shares = {name: u / fitted.value for name, u in pitch_budget.items()}
-        shares["reference"] = pitch_uncertainty_percent / 200
+        shares["reference"] = pitch_U_percent / 200
         items.append(Measured.of(size, {name: size * u for name, u in shares.items()}).item("pixel_size", "µm"))
     items.append(Item(id="angle", value=round(math.degrees(lines.angle), 3), unit="°"))
     errors = _errors(lines, fitted, size, unit)
     items.append(max(errors, key=lambda error: abs(error.value or 0)).replace(id="largest_error", members=errors))
-    if not (doubt := _width_doubt(lines)):
+    if not (doubt := _width_doubt(lines, fitted)):
         items.append(_width(lines, response, size, unit, math.hypot(*shares.values())))
 
-    settings = {"tone": str(response), "pitch_um": pitch_um, "pitch_uncertainty_percent": pitch_uncertainty_percent}
+    settings = {"tone": str(response), "pitch_um": pitch_um, "pitch_U_percent": pitch_U_percent}
     return Result.of(
         "lines",
         items,
@@ -83,7 +83,7 @@ def measure_lines(
         statements=(_RELATIVE,),
         views=(_view(picture, lines),),
         plots=(_plot(lines, errors, unit),),
-        provenance=Provenance(settings=settings).reading([picture.source]),
+        provenance=Provenance(settings={**settings}).reading([picture.source]),
     ).replace(labels=LABELS)
 
 
@@ -112,11 +112,14 @@ def _width(lines: CombLines, tone: Tone, size: float, unit: str, scale_share: fl
     return mean.replace(members=tuple(width(f"width/{number}", pixels, u) for number, pixels, u in each))
 
 
-def _width_doubt(lines: CombLines) -> Text | None:
-    if np.median(lines.widths) < RESOLVED * lines.blur or np.median(lines.widths) < 1.5:
+def _width_doubt(lines: CombLines, pitch: Pitch) -> Text | None:
+    width = float(np.median(lines.widths))
+    # Without a stretch of plain ground between them, lines of any width look alike.
+    if width < max(RESOLVED * lines.blur, 1.5) or pitch.value - width < 4 * lines.blur:
         return Text(
-            "The lines are too fine for this picture to show their width. Magnify them, or focus better.",
-            "刻线太细，此图无法测出线宽。请提高放大倍数或重新调焦。",
+            "The lines are too fine for this picture to show their width. Magnify them, or focus better. "
+            "Finer lines still may have merged: check that the pitch is that of the lines found.",
+            "刻线太细，此图无法测出线宽。请提高放大倍数或重新调焦。更密的刻线可能已连成一片，请核对间距是否对应所找到的刻线。",
         )
     if is_clipped(lines.levels):
         return Text(

@@ -2,40 +2,37 @@
 
 import math
 import statistics
-from decimal import Decimal
 
 import numpy as np
 
 from ...errors import Text, join
 from ...standards import line_scale as jjg
-from ...standards.decision import Measured
-from ...standards.line_scale_words import EXPANSION, PIXEL_SIZE, STAGE
+from ...standards.line_scale_words import STAGE
 from ...standards.results import Item, Plot, Series, worst
-from ...vision.line_profiles import Floats
 from ..job import Inputs
 from . import ruling
+from .deviations import U_CENTRE, report_deviations
 from .expansion import Coefficient
-from .findings import Findings
-from .frames import Frame, camera_angle, frame_view, mark_verdict, read_frames, stage_positions_um
+from .findings import Findings, with_some_budgets
+from .frames import Frame, camera_angle, frame_view, mark_verdict, read_frames
 from .job import Microscope, ScaleJob
-from .lengths import LINE_MM, deviation_plot
+from .lengths import LINE_MM
 
 MOST_VIEWS = 6
 FEWEST_FOR_STRAIGHTNESS = 5
 LARGEST_GAP = 0.26  # of the length: straightness needs a frame in about every quarter
-SUSPECT_DEVIATION_UM = 50
-U_CENTRE = 0.01  # of the blur: a line's centre depends a little on where it falls among the pixels
+GAP_SLACK = 0.1
 
 
 def examine_lines(job: ScaleJob, microscope: Microscope, alpha: Coefficient, inputs: Inputs, found: Findings) -> None:
     frames = read_frames(job, microscope, microscope.frames, inputs)
-    length_mm = float(job.length_mm or max(frames[-1].line_mm, 1))
+    length_mm = max(float(job.length_mm or frames[-1].line_mm), 1.0)
 
     def add(item: Item | None, sample: list[Frame]) -> None:
         if item:
             found.add(item, whole=bool(sample) and jjg.samples_whole([float(f.line_mm) for f in sample], length_mm))
 
-    widths = [ruling.width(frame, microscope) for frame in frames]
+    widths = with_some_budgets((ruling.width(frame, microscope) for frame in frames), len(frames))
     found.items += widths
     if jjg.samples_whole([float(frame.line_mm) for frame in frames], length_mm):
         found.covered.add("width")
@@ -49,7 +46,7 @@ def examine_lines(job: ScaleJob, microscope: Microscope, alpha: Coefficient, inp
     if {frame.line_mm for frame in long_enough} >= set(range(math.floor(length_mm) + 1)):
         found.covered.add("line_quality")
     _straightness(ruled, length_mm, microscope, found)
-    _deviations(job, frames, microscope, alpha, found)
+    report_deviations(job, frames, microscope, alpha, found)
 
     found.plots.append(_width_plot(frames, widths))
     _show(frames, widths, microscope, inputs, found)
@@ -58,9 +55,7 @@ def examine_lines(job: ScaleJob, microscope: Microscope, alpha: Coefficient, inp
 
 def _with_length(frames: list[Frame], microscope: Microscope, found: Findings) -> list[Frame]:
     """The frames that show a whole line, or at least as much of one as the regulation asks for."""
-    enough_px = (
-        1000 * jjg.LINE_LENGTH_MM / float(microscope.pixel_um) * (1 + float(microscope.pixel_uncertainty_percent) / 50)
-    )
+    enough_px = 1000 * jjg.LINE_LENGTH_MM / float(microscope.pixel_um) * (1 + float(microscope.pixel_U_percent) / 50)
     cut = [frame for frame in frames if frame.graduation.cut]
     if cut:
         advice = Text(
@@ -71,13 +66,17 @@ def _with_length(frames: list[Frame], microscope: Microscope, found: Findings) -
 
 
 def _with_axis(frames: list[Frame], found: Findings) -> list[Frame]:
-    if bare := [frame for frame in frames if not frame.graduation.axis]:
+    """The frames that show both longitudinal lines. One at another distance than in the rest is a scratch."""
+    gaps = {frame.line_mm: frame.graduation.axis.gap for frame in frames if frame.graduation.axis}
+    usual = statistics.median(gaps.values() or [0])
+    ruled = {line for line, gap in gaps.items() if abs(gap - usual) < GAP_SLACK * usual}
+    if bare := [frame for frame in frames if frame.line_mm not in ruled]:
         advice = Text(
             "the two longitudinal lines were not found. Bring both into view, and check the key `grows`.",
             "未找到两条纵轴线。请使二者都在视场内，并核对 grows。",
         )
         found.warnings.append(ruling.at_lines(bare, advice))
-    return [frame for frame in frames if frame.graduation.axis]
+    return [frame for frame in frames if frame.line_mm in ruled]
 
 
 def _straightness(frames: list[Frame], length_mm: float, microscope: Microscope, found: Findings) -> None:
@@ -114,78 +113,6 @@ def _straightness(frames: list[Frame], length_mm: float, microscope: Microscope,
             y_label=Text("Departure, µm", "偏离，µm"),
             series=(Series(style="line", x=lines.tolist(), y=(bend * pixel_um).tolist()),),
         )
-    )
-
-
-def _deviations(
-    job: ScaleJob, frames: list[Frame], microscope: Microscope, alpha: Coefficient, found: Findings
-) -> None:
-    """Each line's distance from the zero line, or from the first line given, less its nominal distance."""
-    positions = stage_positions_um(frames, microscope)
-    if len(positions) < 2:
-        return
-    zero = next((frame for frame in frames if frame.line_mm == 0), frames[0])
-    pixel_um, angle = float(microscope.pixel_um), camera_angle(frames)
-    warmer = 0.0 if microscope.scale_c is None else float(microscope.scale_c) - jjg.REFERENCE_C
-    u_thermal = 0.0 if microscope.scale_c is None else alpha.value * float(job.thermometer_uncertainty_c) / jjg.K
-    step_um = min(1000 * 10.0 ** int((frame.stage_mm or Decimal(0)).as_tuple().exponent) for frame in frames)
-    # One frame's own scatter rests on few stretches, so none is taken to be better than the typical one.
-    typical = statistics.median(frame.graduation.x.u for frame in frames)
-
-    deviations, offsets = {}, []
-    for frame in (frame for frame in frames if frame is not zero):
-        nominal_um = float(frame.line_mm - zero.line_mm) * 1000
-        measured_um = (positions[frame.line_mm] - positions[zero.line_mm]) * (1 - alpha.value * warmer)
-        offsets.append((frame.offset_px(angle)[0] - zero.offset_px(angle)[0]) * pixel_um)
-        pair = (zero.graduation, frame.graduation)
-        stage_U = (
-            float(microscope.stage_uncertainty_um)
-            + float(microscope.stage_uncertainty_um_per_m) * abs(nominal_um) / 1e6
-        )
-        budget = {
-            "scatter": math.hypot(*(max(line.x.u, typical) for line in pair)) * pixel_um,
-            "blur": math.hypot(*((U_CENTRE + line.misfit) * line.blur / 2 for line in pair)) * pixel_um,
-            PIXEL_SIZE: offsets[-1] * float(microscope.pixel_uncertainty_percent) / 200,
-            STAGE: stage_U / 2,
-            "resolution": step_um / math.sqrt(6),
-            "temperature": u_thermal * nominal_um,
-            EXPANSION: alpha.u * warmer * nominal_um,
-        }
-        deviations[frame.line_mm] = Measured.of(measured_um - nominal_um, budget)
-
-    doubt = _deviation_doubt(np.array([each.value for each in deviations.values()]), np.array(offsets))
-    names = {frame.line_mm: frame.name for frame in frames}
-    for line, deviation in deviations.items():
-        item = deviation.item(f"deviation/{names[line]}", "µm")
-        if doubt or abs(deviation.value) > SUSPECT_DEVIATION_UM:
-            advice = Text("too far out to be true. Check line_mm and stage_mm.", "偏差过大，请核对刻线和工作台位置。")
-            item = item.replace(verdict="undecided", note=doubt or advice)
-        found.add(item)
-    found.plots.append(deviation_plot("deviations", Text("Deviations in the frames", "图像测得的偏差"), deviations))
-    found.statements.append(
-        Text(
-            f"Deviations in the frames count from the line at {zero.name} mm, at 20 °C.",
-            f"图像测得的偏差自 {zero.name} mm 刻线起算，已修正到 20 ℃。",
-        )
-        if microscope.scale_c is not None
-        else Text(
-            f"Deviations in the frames count from the line at {zero.name} mm, and are not corrected to 20 °C.",
-            f"图像测得的偏差自 {zero.name} mm 刻线起算，未修正到 20 ℃。",
-        )
-    )
-
-
-def _deviation_doubt(deviations: Floats, offsets: Floats) -> Text | None:
-    """A line's error cannot depend on where the stage happened to stop. If it seems to, the frames are misread."""
-    if len(offsets) < 4 or np.std(offsets) < 1:
-        return None
-    deviations, offsets = (np.append(values, 0) - np.append(values, 0).mean() for values in (deviations, offsets))
-    share = float(offsets @ deviations / (offsets @ offsets))
-    if abs(share) < 0.03 or np.std(deviations - share * offsets) > 0.15 * np.std(deviations):
-        return None
-    return Text(
-        "it follows the line's place in the frame. Check the keys `grows` and `pixel_um`.",
-        "偏差随刻线在图中的位置而变，请核对 grows 和 pixel_um。",
     )
 
 
@@ -233,7 +160,7 @@ def _state(frames: list[Frame], microscope: Microscope, found: Findings) -> None
             join(
                 [
                     Text("Marks that the verifier found to be dust", "经检定员确认为灰尘的疵点"),
-                    ruling.at_lines(dusty, ""),
+                    ruling.at_lines(dusty),
                 ],
                 ": ",
                 "：",

@@ -8,7 +8,7 @@ from ...errors import Text, join
 from ...standards import line_scale as jjg
 from ...standards.decision import Measured, decide
 from ...standards.line_scale_words import PIXEL_SIZE
-from ...standards.results import Item, Limits, worst
+from ...standards.results import Item, Limits, Verdict
 from ...vision.line_profiles import RESOLVED
 from .frames import Frame, mark_verdict
 from .job import Microscope
@@ -46,17 +46,13 @@ def judged(item: Item, limits: Limits, permitted: float | None = None, fault: Te
 
 def in_microns(pixels: float, budget_px: Mapping[str, float], microscope: Microscope) -> Measured:
     size = float(microscope.pixel_um)
-    budget = {**budget_px, PIXEL_SIZE: pixels * float(microscope.pixel_uncertainty_percent) / 200}
+    budget = {**budget_px, PIXEL_SIZE: pixels * float(microscope.pixel_U_percent) / 200}
     return Measured.of(pixels * size, {name: u * size for name, u in budget.items()})
 
 
-def at_lines(frames: list[Frame], text: str, most: int = 8) -> Text:
+def at_lines(frames: list[Frame], text: str = "", most: int = 8) -> Text:
     names = join([frame.name for frame in frames[:most]] + ["…"] * (len(frames) > most))
-    return (
-        join([Text(f"at {names} mm", f"{names.zh} mm 处"), text], ": ", "：")
-        if text
-        else Text(f"at {names} mm", f"{names.zh} mm 处")
-    )
+    return join(filter(None, [Text(f"at {names} mm", f"{names.zh} mm 处"), text]), ", ", "，")
 
 
 def _worst_line(each: Iterable[tuple[Frame, Item]], least: bool = False) -> Item | None:
@@ -151,8 +147,8 @@ def quality(frames: list[Frame], microscope: Microscope) -> list[Item]:
     )
 
     def count(name: str, number: int, failed: list[Frame], *doubts: tuple[list[Frame], Text]) -> Item:
-        notes = [at_lines(failed, "")] if failed else [at_lines(lines, why) for lines, why in doubts if lines]
-        verdict = worst(["fail" if failed else "undecided" if notes else "pass"])
+        notes = [at_lines(failed)] if failed else [at_lines(lines, why) for lines, why in doubts if lines]
+        verdict: Verdict = "fail" if failed else "undecided" if notes else "pass"
         note = join(notes, " ", "")
         return Item(id=name, value=number, limits=(None, 0), verdict=verdict, note=note, clause=jjg.clause("6.1"))
 
