@@ -5,8 +5,8 @@ import math
 PA_PER_MMHG = 133.3
 NORMAL_C, NORMAL_PA, NORMAL_VAPOUR_PA = 20.0, 101_325.0, 1333.0
 HELIUM_NEON_UM = 0.632_991_4
-# Formula 4 is a tangent at normal pressure. Within this range it departs from Edlén's formula by about 2e-8 at most.
-TANGENT_RANGE_PA = 3000
+# Formula 4 is a tangent at normal pressure. Further from it than this, 13.2.1 wants it worked out afresh.
+TANGENT_RANGE_PA = 10_000
 
 # Annex 1: mmHg from 8.0 °C to 30.9 °C, in steps of 0.1 °C.
 _FIRST_C = 8

@@ -179,9 +179,9 @@ def _noise(values: Floats) -> float:
 
 
 def _range(values: Floats) -> Estimate:
-    """Peak to valley. Noise alone spans about four times its own size, and the ends lose half a stretch each."""
+    """Peak to valley. Noise alone spans up to six times its own size, and the ends lose half a stretch each."""
     span = float(np.ptp(values))
-    return Estimate(span, math.hypot(2.5 * _noise(values), span / len(values)))
+    return Estimate(span, math.hypot(3.2 * _noise(values), span / len(values)))
 
 
 def _axis(rails: list[Trace], x: float) -> Axis:

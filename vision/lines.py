@@ -239,7 +239,7 @@ def _measure_rows(
     blur, fitted = float(model.blur[0]), float(model.width[0])
     # Noise misfits too, but says nothing against the model.
     noise = np.mean(np.diff(cover[:, [0, cover.shape[1] // 2, -1]], axis=0) ** 2) / 2 * len(count) / count.sum()
-    misfit = math.sqrt(max(model.misfit ** 2 - noise, 0))
+    misfit = math.sqrt(max(model.misfit**2 - noise, 0))
 
     reach = min(reach, 0.6 * fitted + 3.5 * blur + 1)
     area = _window_sum(offset, cover, reach)

@@ -81,10 +81,7 @@ def demo_files() -> dict[str, bytes]:
     repeats = [
         [
             f"{line}~{line + 1}",
-            *(
-                f"{noise.gauss(0, 0.035):z.2f}"
-                for _ in REPEATABILITY_COLUMNS[1:]
-            ),
+            *(f"{noise.gauss(0, 0.035):z.2f}" for _ in REPEATABILITY_COLUMNS[1:]),
         ]
         for line in range(0, 20, 2)
     ]

@@ -38,6 +38,7 @@ class _Corrections:
     air: float
     vapour_pa: float | None
     air_drift: float | None
+    air_error: float = 0.0  # of formula 4 against the formula that it approximates
 
 
 def by_interferometer(
@@ -69,6 +70,7 @@ def by_interferometer(
     fixed, per_metre = run_scatter([runs])
     fixed = max(fixed, repeatability / jjg.K)
     off_20_c = abs(statistics.fmean(float(mean(run.scale_c)) - jjg.REFERENCE_C for run, _ in read))
+    u_index = math.hypot(float(machine.index_U), statistics.fmean(each.air_error for _, each in read)) / jjg.K
 
     def budget(metres: float) -> dict[str, float]:
         return {
@@ -76,7 +78,7 @@ def by_interferometer(
             "reference": (float(machine.U_um) + float(machine.U_um_per_m) * metres) / jjg.K,
             "temperature": alpha.value * float(job.thermometer_U_c) / jjg.K * metres * 1e6,
             EXPANSION: alpha.u * off_20_c * metres * 1e6,
-            INDEX: float(machine.index_U) / jjg.K * metres * 1e6,
+            INDEX: u_index * metres * 1e6,
         }
 
     return report_lengths(
@@ -93,14 +95,17 @@ def _corrections(run: Run, alpha: Coefficient, wavelength_um: float) -> _Correct
     vapour = air.vapour_pa(*bulbs) if run.vapour_pa is None else float(run.vapour_pa)
     pressure = float(run.pressure_pa or 0)
 
-    def correction(air_c: Sequence[Decimal], pressure_pa: float) -> float:
-        if abs(pressure - air.NORMAL_PA) <= air.TANGENT_RANGE_PA:
-            return air.air_correction(float(mean(air_c)), pressure_pa, vapour)
+    def by_edlen(air_c: Sequence[Decimal], pressure_pa: float) -> float:
         return air.index_correction(air.edlen_index(wavelength_um, float(mean(air_c)), pressure_pa, vapour), normal)
 
+    def by_formula_4(air_c: Sequence[Decimal], pressure_pa: float) -> float:
+        return air.air_correction(float(mean(air_c)), pressure_pa, vapour)
+
+    correction = by_formula_4 if abs(pressure - air.NORMAL_PA) <= air.TANGENT_RANGE_PA else by_edlen
     start = correction(run.air_c or (), pressure)
     end = correction(run.air_end_c, float(run.pressure_end_pa)) if run.air_end_c and run.pressure_end_pa else None
-    return _Corrections(thermal, start, vapour, None if end is None else start - end)
+    error = start - by_edlen(run.air_c or (), pressure)
+    return _Corrections(thermal, start, vapour, None if end is None else start - end, error)
 
 
 def _correction_items(number: int, run: _Corrections, length_mm: float) -> list[Item]:

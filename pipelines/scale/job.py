@@ -1,7 +1,5 @@
 """The keys of a line scale's job (docs/line-scale.md)."""
 
-# ruff: noqa: N815
-
 from decimal import Decimal
 from typing import Annotated, Literal, Self
 
@@ -145,6 +143,11 @@ class Interferometer(Section):
             raise Refusal(
                 "give either pulse_um, or wavelength_um with subdivision.",
                 "请给出 pulse_um，或给出 wavelength_um 和 subdivision，二者取一。",
+            )
+        if self.pulse_um and any(run.index for run in self.runs):
+            raise Refusal(
+                "a measured index needs wavelength_um and subdivision in place of pulse_um.",
+                "使用实测折射率时，请用 wavelength_um 和 subdivision 代替 pulse_um。",
             )
         return self
 

@@ -44,7 +44,7 @@ def measure_lines(
     image: PictureLike,
     pitch: str | None = None,
     *,
-    pitch_U_percent: float = PITCH_U_PERCENT,  # noqa: N803
+    pitch_U_percent: float = PITCH_U_PERCENT,
     tone: str | float | None = None,
 ) -> Result:
     """Measure the finest scale in a picture. With its `pitch`, such as "10um", lengths are in µm and not pixels."""

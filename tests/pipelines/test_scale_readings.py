@@ -1,0 +1,301 @@
+import datetime
+
+import numpy as np
+import pypdfium2
+import pytest
+from click.testing import CliRunner
+
+from graticule import Refusal, init_job, run_job
+from graticule.cli import main
+from graticule.pipelines.scale import INSTRUMENT
+
+TOP = """kind = "line-scale"
+date = 2025-06-01
+grade = 1
+verification = "in-use"
+length_mm = 1000
+expansion_per_c = 11.5e-6
+general = "pass"
+[inspection]
+auxiliary_lines = "pass"
+line_quality = "pass"
+straightness_um = 9
+longitudinal_width_um = 7
+"""
+RULED = """roughness_ruled_um = 0.05\nroughness_other_um = 1.6\nflatness_um = 10\nparallelism_um = 20
+widths_um = [7.3, 8.3, 8]\nwidth_uniformity_um = [1, 0.2, 0.3]\nline_lengths_mm = 1\nperpendicularity_arcmin = [1, -2, 2.9]
+bar_length_mm = 1032\nbar_width_mm = 24.5\nbar_height_mm = 25.5
+"""
+LAST_YEAR = "[[history]]\ndate = 2024-06-03\ndeviation_um = 0.9\n"
+MACHINE = '[interferometer]\npulse_um = 0.0791024725\nsoak_h = 24\nsettling_h = 2\nrepeatability = "table-4.csv"\n'
+RUN = """[[interferometer.runs]]\nzero = "{}"\nreadings = "{}.csv"
+scale_c = [20.125, 20.165]\nair_c = [20.08, 20.09]\npressure_pa = 99858.7\ndry_bulb_c = 19.9\nwet_bulb_c = 13.4
+scale_end_c = [20.15, 20.16]\nair_end_c = [20.09, 20.10]\npressure_end_pa = 99860
+"""
+RUNS = "".join(RUN.format(side, number) for number, side in enumerate(["left", "left", "right", "right"]))
+TRUE_UM = {line: line / 1000 + 0.3 * (line % 300 == 100) for line in range(100, 1001, 100)}
+ANNEX_2_PULSE_UM = 0.0791026499
+
+
+def write(folder, name, rows):
+    (folder / name).write_text("\n".join(",".join(map(str, row)) for row in rows), encoding="utf-8")
+
+
+def run(folder, job, *changes):
+    for old, new in zip(changes[::2], changes[1::2], strict=True):
+        assert old in job
+        job = job.replace(old, new, 1)
+    (folder / "job.toml").write_text(job, encoding="utf-8")
+    return run_job(folder)
+
+
+def counted(folder, *changes, extra="", history=LAST_YEAR, noise_um=0.0, seed=0):
+    """By interferometer, in the air of annex 2. The counter starts anywhere, and runs back for a reversed scale."""
+    random = np.random.default_rng(seed)
+    for number in range(4):
+        places = {0: 0} | {line: 1000 * line + um + random.normal(0, noise_um) for line, um in TRUE_UM.items()}
+        sign = 1 if number < 2 else -1
+        rows = [(line, f"{500 + sign * um / ANNEX_2_PULSE_UM:.2f}") for line, um in places.items()]
+        write(folder, f"{number}.csv", [("line_mm", "pulses"), *rows])
+    write(folder, "table-4.csv", [("interval", *range(1, 15)), *[(f"i{i}", *[0.02, -0.02] * 7) for i in range(10)]])
+    return run(folder, TOP + extra + MACHINE + RUNS + history, *changes)
+
+
+def unpassed(result):
+    return {item.id: item.verdict for item in result.items if item.verdict in ("fail", "undecided")}
+
+
+def test_the_demo_earns_grade_1_and_its_certificate(tmp_path):
+    for name, data in INSTRUMENT.demo_files().items():
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        (tmp_path / name).write_bytes(data)
+    for lang, words in (("en", "grade 1"), ("zh", "1 等")):
+        assert (
+            CliRunner().invoke(main, ["run", str(tmp_path), "-o", str(tmp_path / lang), "--lang", lang]).exit_code == 0
+        )
+        certificate = pypdfium2.PdfDocument((tmp_path / lang / "certificate.pdf").read_bytes())
+        assert words in certificate[0].get_textpage().get_text_range()
+        assert (tmp_path / lang / "record.pdf").exists()
+
+
+def test_annex_2_as_a_job(tmp_path):
+    job = """kind = "line-scale"\ngrade = 1\nlength_mm = 1000\nexpansion_per_c = 11.5e-6
+        [interferometer]\npulse_um = 0.0791024725\n[[interferometer.runs]]
+        scale_c = 20.145\nair_c = 20.085\npressure_pa = 99858.7\ndry_bulb_c = 19.9\nwet_bulb_c = 13.4"""
+    result = run(tmp_path, job)
+    assert result.item("thermal_correction/1").value == pytest.approx(-1.6675)
+    assert result.item("air_correction/1").value == pytest.approx(3.9107, abs=1e-4)
+    assert result.item("pulse/1").value == pytest.approx(ANNEX_2_PULSE_UM, abs=1e-10)
+    assert result.verdict == "undecided"
+    assert {"length", "runs", "repeatability", "conditions/sensors", "conditions/index_drift"} <= set(result.missing)
+
+
+def test_a_periodic_verification(tmp_path):
+    result = counted(tmp_path)
+    assert (result.verdict, result.item("grade").value, result.item("interval").value) == ("pass", 1, 12)
+    assert (result.certification.document, result.certification.due) == ("certificate", datetime.date(2026, 5, 31))
+    for line, um in TRUE_UM.items():
+        assert result.item(f"length/{line}").value == pytest.approx(um, abs=0.002)
+    assert result.item("annual_change").value == pytest.approx(1.3 - 0.9, abs=0.002)
+
+
+def test_scatter_in_the_budget_matches_the_runs(tmp_path):
+    scores = []
+    for seed in range(10):
+        result = counted(tmp_path, noise_um=0.1, seed=seed)
+        items = {line: result.item(f"length/{line}") for line in TRUE_UM}
+        scores += [(item.value - TRUE_UM[line]) / item.budget[0].u for line, item in items.items()]
+    assert 0.7 < np.std(scores) < 1.2
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "name"),
+    [
+        ("[20.125, 20.165]", "[20.124, 20.166]", "conditions/sensors"),
+        ("[20.15, 20.16]", "[20.16, 20.18]", "conditions/scale_drift"),
+        ("[20.09, 20.10]", "[20.11, 20.13]", "conditions/air_drift"),
+        ("= 99860", "= 99886", "conditions/pressure_drift"),
+        (
+            "[20.09, 20.10]\npressure_end_pa = 99860",
+            "[20.11, 20.12]\npressure_end_pa = 99833",
+            "conditions/index_drift",
+        ),
+        ("[20.15, 20.16]", "[20.5, 20.52]", "conditions/temperature"),
+        ("soak_h = 24", "soak_h = 23.9", "conditions/soak"),
+        ("settling_h = 2", "settling_h = 1", "conditions/settling"),
+        ("soak_h", "index_U = 1.1e-7\nsoak_h", "conditions/index"),
+        ("general", "thermometer_U_c = 0.021\ngeneral", "conditions/thermometer"),
+        ("99858.7", "99700", "run_difference/left"),
+        ("soak_h", "U_um = 0.16\nsoak_h", "length_uncertainty"),
+    ],
+)
+def test_poor_work_earns_no_grade_and_condemns_nothing(tmp_path, old, new, name):
+    result = counted(tmp_path, old, new, history=LAST_YEAR.replace("0.9", "3"))
+    assert (result.verdict, unpassed(result)[name]) == ("undecided", "undecided")
+    assert "grade" not in {item.id for item in result.items}
+    assert result.certification.document is None
+
+
+def test_U_too_large_for_grade_1_may_meet_grade_2(tmp_path):
+    change = ("soak_h", "U_um = 0.16\nsoak_h")
+    assert "grade 2, which it meets" in counted(tmp_path, *change).item("length_uncertainty").note
+    assert counted(tmp_path, *change, "grade = 1", "grade = 2").item("grade").value == 2
+
+
+def test_both_orientations_are_required(tmp_path):
+    assert counted(tmp_path, '"right"', '"left"').missing == ("runs",)
+
+
+AIR = "air_c = [20.08, 20.09]\npressure_pa = 99858.7\ndry_bulb_c = 19.9\nwet_bulb_c = 13.4"
+
+
+def test_a_measured_index(tmp_path):
+    laser = ("pulse_um = 0.0791024725", "wavelength_um = 0.6329914\nsubdivision = 4")
+    result = counted(tmp_path, AIR, "index = 1.000265", *laser)
+    assert result.item("pulse/1").value == pytest.approx(0.6329914 / 8 / 1.000265 * (1 - 1.6675e-6), abs=1e-11)
+
+
+def test_a_high_laboratory_does_not_use_formula_4(tmp_path):
+    # Dry air at 20 °C has n − 1 = 271.8e-6 at normal pressure, nearly in proportion to it. Formula 4 would give 97.35.
+    result = counted(tmp_path, AIR, "air_c = 20\npressure_pa = 65000\nvapour_pa = 1333")
+    assert result.item("air_correction/1").value == pytest.approx(271.8 * (1 - 65_000 / 101_325), abs=0.03)
+
+
+def test_table_1_by_kind_of_verification(tmp_path):
+    repaired = counted(tmp_path, '"in-use"', '"repaired"')
+    lines = {"width", "width_spread", "width_uniformity", "line_length", "perpendicularity"}
+    assert set(repaired.missing) == lines | {"roughness/ruled", "roughness/other", "flatness", "parallelism"}
+    new = counted(tmp_path, '"in-use"', '"new"')
+    assert set(new.missing) - set(repaired.missing) == {"bar/length", "bar/width", "bar/height", "expansion"}
+    assert counted(tmp_path, history="").missing == ("annual_change",)
+
+
+def test_a_new_scale_on_every_limit_is_provisionally_grade_2(tmp_path):
+    result = counted(tmp_path, '"in-use"', '"new"\nexpansion_U_per_c = 0.03e-6', extra=RULED, history="")
+    assert (result.verdict, result.item("grade").value) == ("pass", 2)
+    assert "provisionally" in result.details["conclusion"]
+    assert result.item("bessel").value == pytest.approx(577.28, abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "name"),
+    [
+        ("1032", "1032.1", "bar/length"),
+        ("flatness_um = 10", "flatness_um = 10.1", "flatness"),
+        ("0.05\n", "0.06\n", "roughness/ruled"),
+        ("7.3,", "7.29,", "width_spread/eyepiece"),
+        ("2.9]", "3]", "perpendicularity/eyepiece"),
+        ("straightness_um = 9", "straightness_um = 14.1", "straightness/eyepiece"),
+        ("9\nlongitudinal_width_um = 7", "15\nlongitudinal_width_um = 9", "straightness/eyepiece"),
+        ("deviation_um = 0.9", "deviation_um = 1.9", "annual_change"),
+    ],
+)
+def test_just_past_a_limit_earns_a_notice(tmp_path, old, new, name):
+    result = counted(tmp_path, old, new, extra=RULED)
+    assert (unpassed(result), result.certification.document) == ({name: "fail"}, "notice")
+
+
+def test_two_steady_years_allow_a_longer_interval(tmp_path):
+    longer = "[certificate]\ninterval_months = 24\n"
+    older = "[[history]]\ndate = 2023-06-10\ndeviation_um = {}\n"
+    result = counted(tmp_path, history=LAST_YEAR + older.format(0.5) + longer)
+    assert (result.item("interval").value, result.certification.due) == (24, datetime.date(2027, 5, 31))
+    for history in (LAST_YEAR, LAST_YEAR + older.format(0.4)):
+        assert unpassed(counted(tmp_path, history=history + longer)) == {"interval": "undecided"}
+
+
+def test_an_earlier_result_fills_the_history_card(tmp_path):
+    (tmp_path / "old.json").write_text(counted(tmp_path).to_json(), encoding="utf-8")
+    history = '[[history]]\nresult = "old.json"\n'
+    result = counted(tmp_path, "2025-06-01", "2026-06-01", history=history)
+    card = next(table for table in result.tables if table.name == "history")
+    assert result.item("annual_change").value == pytest.approx(0)
+    assert (len(card.rows), card.rows[0]) == (10, ("100", "+0.40", "+0.40"))
+    assert counted(tmp_path, "2025-06-01", "2025-09-01", history=history).missing == ("annual_change",)
+    with pytest.raises(Refusal, match="not before"):
+        counted(tmp_path, history=history)
+
+
+@pytest.mark.parametrize(
+    ("alpha", "noise", "verdict"), [(11.42, 0.02, "pass"), (11.9, 0.02, "fail"), (11.42, 0.6, "undecided")]
+)
+def test_expansion_by_least_squares(tmp_path, alpha, noise, verdict):
+    random = np.random.default_rng(3)
+    rows = [("scale_c", "difference_um", "reference_c")]
+    for index, warmer in enumerate(np.linspace(-5, 10, 11)):
+        bath = 0.1 * (index % 3 - 1)
+        difference = 2 + alpha * warmer + 0.004 * warmer**2 - 11 * bath + random.normal(0, noise)
+        rows.append((20 + warmer, f"{difference:.4f}", 20 + bath))
+    write(tmp_path, "baths.csv", rows)
+    job = TOP + '[expansion]\nreadings = "baths.csv"\nreference_expansion_per_c = 11e-6'
+    result = run(tmp_path, job, "expansion_per_c = 11.5e-6\n", "", '"in-use"', '"new"')
+    assert result.item("expansion").verdict == verdict
+    assert abs(result.item("expansion").value - alpha) < result.item("expansion").U
+    assert abs(result.item("expansion/beta").value - 4) < result.item("expansion/beta").U
+    assert "expansion" not in result.missing
+
+
+COMPARATOR = """[comparator]\nreadings = "rounds.csv"\nreference = "reference.csv"\nreference_expansion_per_c = 11e-6
+reference_grade = 1\nsystematic_um = 0.2\nrising = [1]\nsettling_h = 2\nwarm_up_h = 0.5\n"""
+
+
+def compared(folder, *changes, closure=0.1, second=0.04, verifiers="AB"):
+    """At 20.40 °C and 20.43 °C the scale has grown 0.545 µm a metre more than the reference."""
+    temperatures = (20.39, 20.41, 20.42, 20.44)
+    reference = {line: -line / 2000 for line in TRUE_UM}
+    rows = [("方式", "检定员", "刻线", "读数", "标准尺温度1", "标准尺温度2", "被检尺温度1", "被检尺温度2")]
+    for arrangement, sign in ((1, 1), (3, -1)):
+        for verifier, own in zip(verifiers, (-second / 2, second / 2), strict=False):
+            for lines in (list(TRUE_UM)[:5], list(TRUE_UM)[5:]):
+                rows.append((arrangement, verifier, 0, 2, *temperatures))
+                for line in lines:
+                    longer = TRUE_UM[line] - reference[line] + 0.545 * line / 1000 + own
+                    rows.append(("", "", line, f"{2 + sign * longer:.4f}"))
+                rows.append(("", "", 0, f"{2 + closure:.4f}", *temperatures))
+    write(folder, "rounds.csv", rows)
+    write(folder, "reference.csv", [("line_mm", "deviation_um"), *reference.items()])
+    return run(folder, TOP.replace("grade = 1", "grade = 2") + COMPARATOR + LAST_YEAR, *changes)
+
+
+def test_by_comparator(tmp_path):
+    result = compared(tmp_path, closure=0.335)  # just the limit of the round that ends at 500 mm
+    assert (result.verdict, result.item("grade").value) == ("pass", 2)
+    for line, um in TRUE_UM.items():
+        assert result.item(f"length/{line}").value == pytest.approx(um, abs=1e-4)
+    assert CliRunner().invoke(main, ["run", str(tmp_path), "-o", str(tmp_path / "out")]).exit_code == 0
+
+
+def test_tables_5_and_6(tmp_path):
+    assert "closure" in unpassed(compared(tmp_path, closure=0.336))
+    assert "verifier_difference" in unpassed(compared(tmp_path, second=0.38))
+    assert "arrangement_difference" in unpassed(compared(tmp_path, "[1]", "[1, 3]"))
+    assert "comparator/twist_arcsec" in unpassed(compared(tmp_path, "rising", "twist_arcsec = 3\nrising"))
+    assert "conditions/reference_grade" in unpassed(compared(tmp_path, "reference_grade = 1", "reference_grade = 2"))
+    assert compared(tmp_path, "systematic_um = 0.2", "systematic_um = 0.3").missing == ("arrangements",)
+    assert compared(tmp_path, verifiers="A").missing == ("verifiers",)
+    with pytest.raises(Refusal, match="grade 2 only"):
+        compared(tmp_path, "grade = 2", "grade = 1")
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("11.5e-6", "11.5", "expansion_per_c: must be at most"),
+        ("99858.7", "998.6", r"runs\[1\].pressure_pa: must be at least"),
+        ("wet_bulb_c = 13.4", "wet_bulb_c = 21", "swapped"),
+        ("expansion_per_c = 11.5e-6", "", "needs the scale's own α"),
+        ('"1.csv"', '"0.csv"', "0.csv: two runs name this table"),
+        ("0.0791024725", "0.158", r"0.csv, row 3: this puts the line"),
+    ],
+)
+def test_slips_are_refused(tmp_path, old, new, message):
+    with pytest.raises(Refusal, match=message):
+        counted(tmp_path, old, new)
+
+
+@pytest.mark.parametrize("lang", ["en", "zh"])
+def test_a_blank_job_runs_and_cannot_pass(tmp_path, lang):
+    init_job("line-scale", tmp_path, lang)
+    result = run_job(tmp_path)
+    assert result.verdict == "undecided"
+    assert all(result.label(name) != name for name in result.missing)
