@@ -16,6 +16,13 @@ BASELINE_MB = {100: 100, 1001: 109}
 LIMIT_S = 60
 DISTINCT_FRAMES = 20  # each is read and measured afresh under many names
 JOB = 'kind = "line-scale"\ngrade = 1\n[microscope]\nframes = "frames.csv"\npixel_um = 0.7\ntone = "linear"\n'
+# A child's peak memory starts from its parent's, so a small process stands between.
+WATCHER = """
+import resource, subprocess, sys
+status = subprocess.call(sys.argv[1:], stdout=subprocess.DEVNULL)
+usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+print(status, usage.ru_utime + usage.ru_stime, usage.ru_maxrss)
+"""
 
 
 def write_job(folder, count):
@@ -34,27 +41,23 @@ def write_job(folder, count):
 
 
 def measure(count):
-    """Wall seconds, CPU seconds and peak megabytes of `graticule run`, in a process of its own."""
+    """Wall seconds, CPU seconds and peak megabytes of `graticule run`."""
     with tempfile.TemporaryDirectory() as name:
         write_job(Path(name), count)
         start = time.perf_counter()
-        command = [sys.executable, "-m", "graticule", "run", name, "--json"]
-        process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
-        _, status, usage = os.wait4(process.pid, 0)
-        process.returncode = os.waitstatus_to_exitcode(status)
-        if process.returncode != 3:  # frames alone leave a verification undecided
-            raise RuntimeError(f"the run ended with status {process.returncode}")
-        megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-        return time.perf_counter() - start, usage.ru_utime + usage.ru_stime, megabytes
+        command = [sys.executable, "-c", WATCHER, sys.executable, "-m", "graticule", "run", name, "--json"]
+        status, cpu_s, peak = map(float, subprocess.check_output(command).split())
+        if status != 3:  # frames alone leave a verification undecided
+            raise RuntimeError(f"the run ended with status {status:.0f}")
+        return time.perf_counter() - start, cpu_s, peak / (2**20 if sys.platform == "darwin" else 2**10)
 
 
 def main():
     for count, baseline_mb in BASELINE_MB.items():
         wall_s, cpu_s, megabytes = measure(count)
         print(f"line scale, {count} frames of 400 x 2000: peak {megabytes:.0f} MB (baseline {baseline_mb})")
-    print(
-        f"line scale, {count} frames: {cpu_s:.1f} s CPU (baseline {BASELINE_CPU_S}), {wall_s:.1f} s wall (limit {LIMIT_S})"
-    )
+    print(f"line scale, {count} frames: {cpu_s:.1f} s of CPU (baseline {BASELINE_CPU_S})")
+    print(f"line scale, {count} frames: {wall_s:.1f} s by the clock (limit {LIMIT_S})")
 
 
 if __name__ == "__main__":

@@ -10,7 +10,7 @@ from ...datasets.tables import Column, Row
 from ...errors import Refusal, Text
 from ...standards import line_scale as jjg
 from ...standards.decision import COMPONENTS, Measured
-from ...standards.results import Component, Listing
+from ...standards.results import Component, Item, Listing
 from ...standards.rounding import rounded
 from ..job import Inputs
 from .findings import Findings, filled_rows
@@ -42,18 +42,30 @@ def find_expansion(job: ScaleJob, inputs: Inputs, found: Findings) -> Coefficien
         stated = job.expansion_U_per_c
         u = float(stated * 10**6 if stated else job.limits.expansion_U) / jjg.K
         alpha = Measured.of(float(job.expansion_per_c * 10**6), {"reference": u}).replace(k=jjg.K)
-        _judge(job, alpha, found, with_U=stated is not None)
+        if stated:
+            _judge(job, alpha, found)
+        else:
+            _note(alpha.value, found)
     else:
         return Coefficient(0, 0)
     return Coefficient(alpha.value * 1e-6, alpha.U / jjg.K * 1e-6)
 
 
-def _judge(job: ScaleJob, alpha: Measured, found: Findings, with_U: bool = True, whole: bool = True) -> None:
+def _note(alpha: float, found: Findings) -> None:
+    """A coefficient with no U serves to correct lengths, and verifies nothing."""
+    found.add(Item(id="expansion", value=alpha, unit=UNIT), whole=False)
+    if abs(jjg.exact(alpha) - jjg.EXPANSION) > jjg.EXPANSION_TOLERANCE:
+        found.warnings.append(
+            Text(
+                "expansion_per_c is outside the (11.5 ± 0.3)e-6 that a new scale must meet. Check it.",
+                "expansion_per_c 超出新制尺应满足的 (11.5 ± 0.3)e-6，请核对。",
+            )
+        )
+
+
+def _judge(job: ScaleJob, alpha: Measured, found: Findings, whole: bool = True) -> None:
     low, high = jjg.EXPANSION - jjg.EXPANSION_TOLERANCE, jjg.EXPANSION + jjg.EXPANSION_TOLERANCE
     item = jjg.judge_reading("expansion", alpha.value, UNIT, low, high, "3.3")
-    if not with_U:
-        found.add(item, whole=False)
-        return
     precision = jjg.judge_condition("expansion/uncertainty", alpha.U, UNIT, None, job.limits.expansion_U, "3.1")
     if precision.verdict != "pass" and abs(alpha.value - float(jjg.EXPANSION)) - alpha.U < jjg.EXPANSION_TOLERANCE:
         item = item.replace(verdict="undecided", note=precision.note)

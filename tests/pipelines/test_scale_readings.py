@@ -23,7 +23,8 @@ straightness_um = 9
 longitudinal_width_um = 7
 """
 RULED = """roughness_ruled_um = 0.05\nroughness_other_um = 1.6\nflatness_um = 10\nparallelism_um = 20
-widths_um = [7.3, 8.3, 8]\nwidth_uniformity_um = [1, 0.2, 0.3]\nline_lengths_mm = 1\nperpendicularity_arcmin = [1, -2, 2.9]
+widths_um = [7.3, 8.3, 8]\nwidth_uniformity_um = [1, 0.2, 0.3]\nline_lengths_mm = 1
+perpendicularity_arcmin = [1, -2, 2.9]
 bar_length_mm = 1032\nbar_width_mm = 24.5\nbar_height_mm = 25.5
 """
 LAST_YEAR = "[[history]]\ndate = 2024-06-03\ndeviation_um = 0.9\n"
@@ -140,6 +141,12 @@ def test_U_too_large_for_grade_1_may_meet_grade_2(tmp_path):
     change = ("soak_h", "U_um = 0.16\nsoak_h")
     assert "grade 2, which it meets" in counted(tmp_path, *change).item("length_uncertainty").note
     assert counted(tmp_path, *change, "grade = 1", "grade = 2").item("grade").value == 2
+
+
+def test_a_coefficient_without_its_U_only_corrects(tmp_path):
+    result = counted(tmp_path, "11.5e-6", "10.8e-6")
+    assert result.item("expansion").verdict == "measured"
+    assert "outside" in result.warnings[0]
 
 
 def test_both_orientations_are_required(tmp_path):
