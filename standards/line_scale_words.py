@@ -18,6 +18,7 @@ _LABELS = {
     "nominal_length": ("Nominal length (length_mm)", "标称长度（length_mm）"),
     "auxiliary_lines": ("Auxiliary lines", "辅助刻线"),
     "bessel": ("Distance between the Bessel points", "白塞尔支点间距"),
+    "bessel/marks": ("Distance between their marks", "支点标记的实测间距"),
     "bar/length": ("Bar's length", "尺坯全长"),
     "bar/width": ("Bar's width", "尺宽"),
     "bar/height": ("Bar's height", "尺高"),

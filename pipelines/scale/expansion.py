@@ -23,6 +23,7 @@ COLUMNS = (
 )
 UNIT = "µm/(m·°C)"
 FEWEST_READINGS = 6
+LEAST_SCATTER_UM = 0.1 / math.sqrt(12)  # readings to 0.1 µm may fit a curve exactly by chance
 RANGE_SLACK_C = 1  # how far the baths may stop short of 15 °C and 30 °C
 
 
@@ -87,7 +88,8 @@ def _measure(job: ScaleJob, section: Expansion, inputs: Inputs, found: Findings)
     design = np.vander(warmer, 3, increasing=True)
     fitted = np.linalg.lstsq(design, strain)[0]
     residual, freedom = strain - design @ fitted, len(rows) - 3
-    u = np.sqrt(np.diag(np.linalg.inv(design.T @ design)) * (residual @ residual) / freedom)
+    deviation = max(math.sqrt(residual @ residual / freedom), LEAST_SCATTER_UM / metres)
+    u = deviation * np.sqrt(np.diag(np.linalg.inv(design.T @ design)))
 
     # The thermometer may err differently at the two ends of the range, which no scatter shows.
     share = math.sqrt(2) * float(job.thermometer_U_c) / jjg.K / float(np.ptp(warmer))

@@ -30,11 +30,9 @@ def _bar(job: ScaleJob, found: Findings) -> None:
     typed = job.inspection
     nominal = job.length_mm and job.length_mm + 2 * jjg.END_MARGIN_MM
     if length := typed.bar_length_mm or nominal:
-        bessel = Item(id="bessel", value=jjg.bessel_mm(float(length)), unit="mm", clause=jjg.clause("1.3"))
-        if typed.bessel_mm and bessel.value:
-            marked = float(typed.bessel_mm)
-            bessel = bessel.replace(value=marked, nominal=bessel.value, error=marked - bessel.value, error_unit="mm")
-        found.add(bessel)
+        found.add(Item(id="bessel", value=jjg.bessel_mm(float(length)), unit="mm", clause=jjg.clause("1.3")))
+    if typed.bessel_mm:
+        found.add(Item(id="bessel/marks", value=float(typed.bessel_mm), unit="mm", clause=jjg.clause("1.3")))
     for name, value, unit, low, high, clause in (
         ("bar/length", nominal and typed.bar_length_mm, "mm", (nominal or 0) - 2, (nominal or 0) + 2, "2.1"),
         ("bar/width", typed.bar_width_mm, "mm", 24.5, 25.5, "2.1"),

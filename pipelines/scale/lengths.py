@@ -88,10 +88,11 @@ def _listing(lengths: Lengths) -> Listing:
     return Listing(
         name="lengths",
         title=Text("Deviations from nominal at 20 °C", "20 ℃ 时各间隔的长度偏差"),
-        headers=(Text("0 to, mm", "0～，mm"), DEVIATION_UM, Text("U, µm", "U，µm")) * len(blocks),
+        headers=(LINE_MM, DEVIATION_UM, Text("U, µm", "U，µm")) * len(blocks),
         rows=tuple(tuple(chain(*row)) for row in zip_longest(*blocks, fillvalue=("", "", ""))),
         note=Text(
-            "Actual length = nominal + deviation. U is for k = 3.", "实际长度 = 标称长度 + 偏差。U 的包含因子 k = 3。"
+            "Actual length from line 0 = nominal + deviation. U is for k = 3.",
+            "自零刻线起的实际长度 = 标称长度 + 偏差。U 的包含因子 k = 3。",
         ),
         certified=True,
     )
