@@ -228,3 +228,11 @@ def target_markers(**options: Any) -> Path:
     from .reports.markers import write_markers
 
     return write_markers(**options)
+
+
+@main.group()
+def measure() -> None:
+    """Make one measurement in one picture, with no verdict."""
+
+
+from . import cli_scale  # noqa: E402, F401
