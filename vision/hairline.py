@@ -1,0 +1,252 @@
+"""One line of a cross-hair: a blurred bar fitted to short stretches of it, and a line through their centres."""
+
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.optimize import least_squares
+from scipy.special import ndtr
+
+Floats = NDArray[Any]
+
+STRETCHES = 48
+FEWEST_STRETCHES = 10
+PASSES = 4
+MOST_LOPSIDED = 0.08  # beyond which it is an edge, or two images that overlap
+MOST_SKEW = 0.2  # the cosine of the angle between the two lines
+PIXEL_BLUR = 12**-0.5  # what a pixel's own area adds
+
+
+@dataclass(frozen=True, eq=False)
+class Hairline:
+    point: Floats
+    normal: Floats
+    width_px: float
+    blur_px: float
+
+    @property
+    def direction(self) -> Floats:
+        return np.array([-self.normal[1], self.normal[0]])
+
+    @property
+    def reach_px(self) -> float:
+        """How far from its middle the line still shows."""
+        return self.width_px / 2 + 3 * self.blur_px
+
+    def profile(self, across: Floats) -> Floats:
+        """The line's shape, 1 at its middle."""
+        half, place = self.width_px / 2 / self.blur_px, across / self.blur_px
+        return np.asarray((ndtr(place + half) - ndtr(place - half)) / (2 * ndtr(half) - 1))
+
+    def slope(self, across: Floats) -> Floats:
+        """How the shape changes as the line moves along its normal."""
+        step = self.blur_px / 10
+        return (self.profile(across - step) - self.profile(across + step)) / (2 * step)
+
+    def crossing(self, other: "Hairline") -> Floats:
+        return np.linalg.solve([self.normal, other.normal], [self.normal @ self.point, other.normal @ other.point])
+
+    def enlarged(self, zoom: float, corner: Floats) -> Self:
+        point = (self.point + 0.5) * zoom - 0.5 + corner
+        return replace(self, point=point, width_px=self.width_px * zoom, blur_px=self.blur_px * zoom)
+
+    def moved(self, offset_px: float, tilt: float) -> Self:
+        normal = self.normal - tilt * self.direction
+        return replace(self, point=self.point + offset_px * self.normal, normal=normal / np.hypot(*normal))
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """A measured line. Where it is bent, this is its tangent at the crossing."""
+
+    line: Hairline
+    ends: Floats
+    budget: dict[str, float]  # standard uncertainties across the line, at the crossing, in pixels
+    dof: int
+    height: float  # in light, above or below the background
+    fade: float  # the share by which the height changes in a pixel along the line
+
+    @property
+    def meets_crossing(self) -> bool:
+        """Whether the line passes the crossing, or fades out near it. A scratch that only points at it is no arm."""
+        first, last = (self.ends - self.line.point) @ self.line.direction
+        return bool(max(first, -last) < (last - first) / 6)
+
+
+@dataclass(frozen=True, eq=False)
+class Band:
+    """The original pixels about a line, each with its place and the stretch that it belongs to."""
+
+    along: Floats
+    across: Floats
+    light: Floats
+    stretch: NDArray[np.intp]  # in rising order
+    starts: NDArray[np.intp]
+
+    def sums(self, values: Floats) -> Floats:
+        return np.add.reduceat(values, self.starts, axis=-1)
+
+
+@dataclass(frozen=True, eq=False)
+class Stretches:
+    """What was fitted to each stretch of a band."""
+
+    along: Floats
+    offset: Floats
+    u_offset: Floats
+    height: Floats
+    seen: NDArray[np.bool_]
+    shape: Floats  # for each pixel: its light above the background, as a share of the line's height
+
+
+def trace_hairline(light: Floats, line: Hairline, other: Hairline, sign: int) -> Trace | None:
+    """Follow a bright (sign 1) or dark (-1) line, leaving out where the other crosses it. None, if it is no line."""
+    span = np.array([-1, 1]) * np.hypot(*light.shape)
+    for _ in range(PASSES):
+        if abs(line.normal @ other.normal) > MOST_SKEW:
+            return None
+        line = replace(line, point=line.crossing(other))
+        band = _band(light, line, other, span)
+        stretches = band and _fit_stretches(band, line, sign)
+        if not band or not stretches or stretches.seen.sum() < 2:
+            return None
+        path, u_offset, kept = _fit_path(stretches)
+        line, asymmetry, lopsided = _fit_profile(band, stretches, kept, path, line)
+        line = line.moved(path[0], path[1])
+        ends = _extent(stretches)
+        span = ends + np.array([-1.5, 1.5]) * np.median(np.diff(stretches.along))
+    between = (stretches.along >= ends[0]) & (stretches.along <= ends[1])
+    settled = np.abs(path[0] + path[1] * ends).max() < line.reach_px / 8
+    unbroken = kept.sum() >= max(FEWEST_STRETCHES, 0.6 * between.sum())
+    if not (settled and unbroken and np.ptp(ends) > 4 * line.reach_px and lopsided < MOST_LOPSIDED):
+        return None
+    along, height = stretches.along[kept], stretches.height[kept]
+    fade = np.polynomial.polynomial.polyfit(along, np.log(height), 2, w=height / height.max())[1]
+    return Trace(
+        line,
+        ends=line.point + np.outer(ends, line.direction),
+        budget={"scatter": u_offset, "asymmetry": asymmetry, "sampling": _sampling(line)},
+        dof=int(kept.sum()) - len(path),
+        height=float(np.median(height)),
+        fade=float(fade),
+    )
+
+
+def _extent(stretches: Stretches) -> Floats:
+    """Where the line begins and ends. A speck beyond its end does not lengthen it."""
+    seen = np.pad(stretches.seen, 1)
+    joined = seen[1:-1] & (seen[:-2] | seen[2:])
+    return np.asarray(stretches.along[joined if joined.any() else stretches.seen][[0, -1]])
+
+
+def _band(light: Floats, line: Hairline, other: Hairline, span: Floats) -> Band | None:
+    half = min(1.5 * line.reach_px + 2, min(light.shape) / 2)
+    # Step along the picture's nearer axis, and take a run of pixels across it at each step.
+    run = int(np.abs(line.normal).argmax())
+    sizes = light.shape[::-1]
+    steps = np.arange(sizes[1 - run])[:, None]
+    middle = line.point[run] - (steps - line.point[1 - run]) * line.normal[1 - run] / line.normal[run]
+    reach = int(half / abs(line.normal[run])) + 1
+    runs, steps = np.broadcast_arrays(np.rint(middle).astype(int) + np.arange(-reach, reach + 1), steps)
+    pixels = np.stack((steps, runs) if run else (runs, steps), axis=-1)[(runs >= 0) & (runs < sizes[run])]
+    along, across = (pixels - line.point) @ line.direction, (pixels - line.point) @ line.normal
+    clear = np.abs(along) > other.reach_px + half * abs(line.normal @ other.normal)
+    inside = clear & (np.abs(across) <= half) & (along >= span[0]) & (along <= span[1])
+    if not inside.any():
+        return None
+    order = np.flatnonzero(inside)[np.argsort(along[inside])]
+    along, across, (x, y) = along[order], across[order], pixels[order].T
+    length = max(round(np.ptp(along) / STRETCHES), 2)
+    _, starts, stretch = np.unique(np.floor(along / length), return_index=True, return_inverse=True)
+    return Band(along, across, light[y, x].astype(float), stretch, starts)
+
+
+def _fit_stretches(band: Band, line: Hairline, sign: int) -> Stretches:
+    """In each stretch: the line's height and offset, on a sloping background."""
+    profile, slope = line.profile(band.across), line.slope(band.across)
+    terms = np.array([sign * profile, sign * slope, np.ones_like(profile), band.across / line.reach_px])
+    count = np.bincount(band.stretch)
+    weight = np.ones_like(profile)
+    products = terms[:, None] * terms
+    for _ in range(4):
+        normal = band.sums(weight * products).T
+        inverse = np.linalg.inv(normal + 1e-9 * np.eye(len(terms)))
+        fitted = np.einsum("sij,js->is", inverse, band.sums(weight * band.light * terms))
+        residual = band.light - np.sum(fitted[:, band.stretch] * terms, axis=0)
+        noise = np.sqrt(band.sums(weight * residual**2) / np.maximum(band.sums(weight) - len(terms), 1)) + 1e-7
+        # A hot pixel loses its weight, but not the flank of a line whose shape is a little unlike the model.
+        allowed = 3 * np.minimum(noise, 2 * np.median(noise)) + 0.1 * np.abs(fitted[0])
+        weight = 1 / (1 + np.square(np.square(residual / allowed[band.stretch])))
+    height, moment, ground, ramp = fitted
+    whole = count > 0.6 * np.median(count)
+    clear = whole & (height > 3 * noise * np.sqrt(inverse[:, 0, 0]))
+    seen = clear & (height > 0.15 * np.percentile(height[clear], 80)) if clear.any() else clear
+    height = np.where(seen, height, np.inf)
+    shape = sign * (band.light - ground[band.stretch] - ramp[band.stretch] * terms[3]) / height[band.stretch]
+    offset = moment / height
+    if sign < 0:  # a dark line takes a share of the light, so it is deeper on its brighter side
+        gradient = ramp / line.reach_px / np.maximum(ground, height)
+        offset -= gradient * np.sum(band.across * profile * slope) / np.sum(slope**2)
+    u_offset = noise * np.sqrt(inverse[:, 1, 1]) / height
+    return Stretches(band.sums(band.along) / count, offset, u_offset, height, seen, shape)
+
+
+def _fit_path(stretches: Stretches) -> tuple[Floats, float, NDArray[np.bool_]]:
+    """The offset as a polynomial along the line, its uncertainty at the crossing, and the stretches that it fits."""
+    along, offset, seen = stretches.along, stretches.offset, stretches.seen
+    u = np.hypot(stretches.u_offset, np.median(stretches.u_offset[seen]))
+    # Start from a slope of medians, which dust on a third of the line does not move.
+    one, two = (np.flatnonzero(seen)[index] for index in np.triu_indices(int(seen.sum()), 1))
+    tilt = np.median((offset[one] - offset[two]) / (along[one] - along[two]))
+    path = np.array([np.median((offset - tilt * along)[seen]), tilt])
+    for _ in range(3):
+        misfit = np.abs(offset - np.polynomial.polynomial.polyval(along, path)) / u
+        kept = seen & (misfit <= 4.5 * max(1.48 * np.median(misfit[seen]), 0.7))
+        path, u_path = _polynomial(along[kept], offset[kept], u[kept], 1)
+        if kept.sum() >= STRETCHES / 3:
+            bent, u_bent = _polynomial(along[kept], offset[kept], u[kept], 2)
+            if abs(bent[2]) > 3 * u_bent[2]:  # a lens bends a line that is off its axis
+                path, u_path = bent, u_bent
+    return path, float(u_path[0]), kept
+
+
+def _polynomial(along: Floats, offset: Floats, u: Floats, degree: int) -> tuple[Floats, Floats]:
+    """Coefficients, and their uncertainties from the scatter that is really there."""
+    design = np.vander(along, degree + 1, increasing=True) / u[:, None]
+    solver = np.linalg.pinv(design)
+    path = solver @ (offset / u)
+    variance = np.sum((offset / u - design @ path) ** 2) / max(len(along) - degree - 1, 1)
+    return path, np.sqrt(variance * np.sum(solver**2, axis=1))
+
+
+def _fit_profile(
+    band: Band, stretches: Stretches, kept: NDArray[np.bool_], path: Floats, line: Hairline
+) -> tuple[Hairline, float, float]:
+    """The line with its width and blur; how unlike its sides are, as a doubt in pixels and as a share of its height."""
+    own = kept[band.stretch]
+    across = (band.across - np.polynomial.polynomial.polyval(band.along, path))[own]
+    weight = np.minimum(stretches.height, np.median(stretches.height[kept]))[band.stretch][own] ** 2
+    bins = np.unique(np.rint(across / (line.reach_px / 24)), return_inverse=True)[1]
+    total = np.bincount(bins, weight)
+    place, shape = (np.bincount(bins, weight * values) / total for values in (across, stretches.shape[own]))
+    trust = np.sqrt(total / total.max())
+
+    def misfit(values: Floats) -> Floats:
+        width, blur, height, ground = values
+        return trust * (ground + height * replace(line, width_px=width, blur_px=blur).profile(place) - shape)
+
+    low, high = [0.3, PIXEL_BLUR, 0, -np.inf], [3 * line.reach_px + 1, line.reach_px + 1, np.inf, np.inf]
+    start = np.clip([line.width_px, line.blur_px, 1, 0], low, high)
+    fit = least_squares(misfit, start, bounds=(low, high), ftol=1e-4, xtol=1e-4)
+    line = replace(line, width_px=float(fit.x[0]), blur_px=float(fit.x[1]))
+    # The fit follows the flanks. Coma, or a ghost beside the line, takes the centroid somewhere else.
+    near = np.abs(place) < line.reach_px
+    moment = np.sum((trust * place * fit.fun)[near]) / np.sum((trust**2 * line.profile(place))[near])
+    odd = (shape - np.interp(-place, place, shape)) / 2
+    return line, abs(float(moment)), float(np.sqrt(np.average(odd**2, weights=total)))
+
+
+def _sampling(line: Hairline) -> float:
+    """A sharp line along a row of pixels is pulled toward their centres, alike in every stretch."""
+    return 0.003 + 0.12 * float(np.exp(-(np.pi**2) * (line.blur_px**2 - PIXEL_BLUR**2)))
