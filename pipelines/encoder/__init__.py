@@ -1,0 +1,9 @@
+"""The calibration of a shaft encoder (docs/encoder.md)."""
+
+from ...standards.jjf1115 import terms
+from ..job import Instrument
+from .examples import blank_files, demo_files
+from .keys import EncoderJob
+from .procedure import calibrate
+
+INSTRUMENT = Instrument(EncoderJob, calibrate, blank_files, demo_files, terms=lambda job: terms(job.requirements))

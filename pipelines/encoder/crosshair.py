@@ -1,0 +1,94 @@
+"""Where an autocollimator's cross-hair is, in one picture."""
+
+import math
+from dataclasses import dataclass
+
+from ...calibration.tone import Tone, choose_tone
+from ...datasets.images import Picture, PictureLike, load_picture
+from ...errors import Refusal, Text
+from ...standards.decision import COMPONENTS, Measured
+from ...standards.results import Component, Item, Provenance, Result, Shape, View
+from ...vision.crosshair import SIGNS, Crosshair, Polarity, find_crosshair, measure_cross
+
+TONE_DOUBT = 1.25  # the power by which an assumed tone may be wrong
+LABELS = {
+    "x": Text("Centre, from the left", "中心横坐标"),
+    "y": Text("Centre, from the top", "中心纵坐标"),
+    "roll": Text("Roll, clockwise", "倾斜角（顺时针）"),
+}
+NAMES = COMPONENTS | {
+    "asymmetry": Text("asymmetry of the line", "线的不对称"),
+    "sampling": Text("sampling by pixels", "像素采样"),
+    "uneven light": Text("uneven light", "照明不均匀"),
+}
+POLARITIES = {
+    "bright": Text("The cross is bright.", "十字线为亮线。"),
+    "dark": Text("The cross is dark.", "十字线为暗线。"),
+}
+
+
+@dataclass(frozen=True)
+class Located:
+    cross: Crosshair
+    budgets: tuple[dict[str, float], dict[str, float]]  # of x and of y, in pixels
+
+    def u(self, axis: int) -> float:
+        return math.hypot(*self.budgets[axis].values())
+
+
+def locate(picture: Picture, tone: Tone, polarity: Polarity | None) -> Located:
+    cross = find_crosshair(tone.light(picture.codes), polarity)
+    budgets = cross.budget(0), cross.budget(1)
+    if tone.origin == "assumed":
+        light = tone.raised(TONE_DOUBT).light(picture.codes)
+        other = measure_cross(light, cross.upright.line, cross.level.line, cross.polarity)
+        for axis, budget in enumerate(budgets):
+            # A cross so faint that another tone loses it is in doubt by as much again.
+            budget["tone"] = abs(other.centre[axis] - cross.centre[axis]) if other else math.hypot(*budget.values())
+    return Located(cross, budgets)
+
+
+def view_of(picture: Picture, cross: Crosshair, name: str) -> View:
+    """Both lines as far as they were traced, and a ring about the centre."""
+    x, y = cross.centre
+    radius = 2 * max(cross.upright.line.reach_px, cross.level.line.reach_px)
+    turns = [math.radians(degrees) for degrees in range(0, 360, 10)]
+    ring = tuple((x + radius * math.cos(turn), y + radius * math.sin(turn)) for turn in turns)
+    lines = [Shape(points=trace.ends.tolist(), closed=False) for trace in (cross.upright, cross.level)]
+    shapes = (*lines, Shape(points=ring, label=f"{x:.2f}, {y:.2f}"))
+    return View(name=name, source=picture.source.name, shapes=shapes, pixels=picture.codes)
+
+
+def measure_crosshair(
+    image: PictureLike, *, polarity: Polarity | None = None, tone: str | float | None = None
+) -> Result:
+    """The centre of a cross-hair, in pixels from the middle of the top left one."""
+    if polarity not in (None, *SIGNS):
+        raise Refusal('the polarity must be "bright" or "dark".', 'polarity 须为 "bright" 或 "dark"。')
+    picture = load_picture(image)
+    chosen = choose_tone(tone, picture.profile, picture.white)
+    try:
+        found = locate(picture, chosen, polarity)
+    except Refusal as refusal:
+        raise refusal.about(picture.source.name) from None
+    # The line's ends are known about as well as its middle, times the root of three.
+    half_length = math.dist(*found.cross.upright.ends) / 2
+    u_roll = math.degrees(math.sqrt(3) * found.u(0) / half_length)
+    roll = Measured.of(found.cross.roll_deg, {"scatter": u_roll}).item("roll", "°")
+    provenance = Provenance(settings={"tone": str(chosen), "polarity": found.cross.polarity})
+    return Result.of(
+        "crosshair",
+        [_coordinate(found, 0), _coordinate(found, 1), roll],
+        LABELS,
+        statements=(POLARITIES[found.cross.polarity],),
+        views=(view_of(picture, found.cross, "crosshair"),),
+        provenance=provenance.reading([picture.source]),
+    )
+
+
+def _coordinate(found: Located, axis: int) -> Item:
+    budget = tuple(
+        Component(name=NAMES[name], u=u, dof=found.cross.dof if name == "scatter" else None)
+        for name, u in found.budgets[axis].items()
+    )
+    return Item(id="xy"[axis], value=found.cross.centre[axis], unit="px", U=2 * found.u(axis), k=2, budget=budget)

@@ -1,0 +1,169 @@
+"""A cell as a reading: seconds, an angle, or the name of a picture of the cross-hair."""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+
+from ...datasets.numerals import parse_number
+from ...datasets.tables import Column, Row
+from ...errors import Refusal, Text
+from ...standards.angles import DEGREE, TURN, nearest, parse_angle
+from ...standards.jjf1115_budgets import Reading
+from ...standards.results import View
+from ..job import Inputs
+from .keys import EncoderJob
+
+MAX_ROWS = 5000
+GROSS = DEGREE / 4  # fifteen times the widest limit: a slip of the pen, and no error of an encoder
+
+REPEATABILITY = (Column("first", ("第一周",), units=("arcsec",)), Column("second", ("第二周",), units=("arcsec",)))
+REVERSAL = (Column("forward", ("正测",), units=("arcsec",)), Column("reverse", ("反测",), units=("arcsec",)))
+
+_PICTURE = re.compile(r"\.(png|jpe?g|tiff?|bmp|webp|gif|p[gp]m|hei[cf])$", re.IGNORECASE)
+_MARKED = re.compile(r"[^\d\s.,。．，+\-−–—＋－eE]|\d\s+\d")
+# The axis of the picture along which the reading grows, and its sign.
+_DIRECTIONS = {"right": (0, 1), "left": (0, -1), "down": (1, 1), "up": (1, -1)}
+
+
+@dataclass(frozen=True)
+class FirstPicture:
+    """What every later picture of the job must agree with."""
+
+    view: View
+    polarity: str
+    centre: tuple[float, float]
+    tone: str
+
+
+@dataclass
+class Reader:
+    """Reads a job's cells. It keeps the first picture, and only the reading of each other one."""
+
+    job: EncoderJob
+    inputs: Inputs
+    first: FirstPicture | None = None
+    pictured: dict[str, Reading] = field(default_factory=dict)
+
+    def rows(self, name: str, columns: Sequence[Column], others: bool = False) -> tuple[Row, ...]:
+        rows = self.inputs.table(name, columns, others).rows
+        if not 3 <= len(rows) <= MAX_ROWS:
+            raise Refusal(
+                f"there are {len(rows)} rows of readings, where 3 to {MAX_ROWS} are needed. "
+                "Fill the table in, or take it out of the job.",
+                f"表中有 {len(rows)} 行读数，须为 3 至 {MAX_ROWS} 行。请填写此表，或从任务中删去它。",
+            ).about(self.inputs.path(name))
+        return rows
+
+    def cell(self, row: Row, key: str, like: Reading | None = None) -> Reading:
+        text = row.required_text(key)
+        try:
+            return self.read(text, like, row.marks)
+        except Refusal as refusal:
+            raise row.refusal(key, refusal.text, refusal.text.zh) from None
+
+    def read(self, text: str, like: Reading | None, marks: frozenset[str] = frozenset()) -> Reading:
+        """`like` is a reading that this one will be compared with."""
+        if is_picture(text):
+            reading = self.pictured[text] = self.pictured.get(text) or self._picture(text)
+        else:
+            reading = Reading(parse_angle(text) if _MARKED.search(text) else self._seconds(text, marks))
+        if like and bool(like.picture) != bool(reading.picture):
+            raise Refusal(
+                "pictures and typed readings have different zeros. Use one kind throughout.",
+                "图片读数与手工读数的零点不同，请只用其中一种。",
+            )
+        return reading
+
+    def two_turns(self, name: str, columns: Sequence[Column]) -> tuple[list[Reading], list[Reading]]:
+        one, two = (column.key for column in columns)
+        rows = self.rows(name, columns)
+        like = self.cell(rows[0], one)
+        first, second = ([self.cell(row, key, like) for row in rows] for key in (one, two))
+        for row, before, after in zip(rows, first, second, strict=True):
+            if abs(nearest(after.arcsec - before.arcsec)) > GROSS:
+                raise row.refusal(
+                    None, "the two readings are not of the same point. Check them.", "两个读数不是同一测点的，请核对。"
+                )
+            if before.picture and before.picture == after.picture:
+                raise row.refusal(None, "both turns name the same picture.", "两周用了同一幅图片。")
+        return first, second
+
+    def zero(self) -> list[Reading]:
+        readings: list[Reading] = []
+        for number, text in enumerate(self.job.zero.readings, 1):
+            try:
+                readings.append(self.read(text, readings[0] if readings else None))
+            except Refusal as refusal:
+                raise refusal.about(f"zero.readings[{number}]") from None
+        return readings
+
+    def _seconds(self, text: str, marks: frozenset[str]) -> Decimal:
+        number = parse_number(text, marks)
+        # A turntable's degrees, taken for seconds, would make any encoder look perfect.
+        if self.job.division.method in ("turntable", None) and (number != round(number, 3) or abs(number) > 180):
+            raise Refusal(
+                f"'{text}' may be degrees or seconds. Write ° or \" after it.",
+                f'“{text}”既可能是度，也可能是秒，请在其后写上 ° 或 "。',
+            )
+        return number
+
+    def _picture(self, name: str) -> Reading:
+        from .crosshair import locate, view_of
+
+        keys = self.job.autocollimator
+        if keys.arcsec_per_px is None:
+            raise Refusal(
+                "a picture needs arcsec_per_px under [autocollimator] in the job.",
+                "使用图片时，须在任务的 [autocollimator] 中给出 arcsec_per_px。",
+            )
+        picture = self.inputs.picture(name)
+        tone = self.inputs.tone_of(picture, keys.tone)
+        try:
+            found = locate(picture, tone, keys.polarity)
+            cross = found.cross
+            view = view_of(picture, cross, "crosshair")
+            self.first = self.first or FirstPicture(view, cross.polarity, cross.centre, str(tone))
+            if (picture.codes.shape, cross.polarity) != (self.first.view.pixels.shape, self.first.polarity):
+                raise Refusal(
+                    f"its size or polarity is not that of {self.first.view.source}. Use one camera, and crop nothing.",
+                    f"其尺寸或亮暗与 {self.first.view.source} 不同。请使用同一相机，且不要裁剪。",
+                )
+        except Refusal as refusal:
+            raise refusal.about(name) from None
+        axis, sign = _DIRECTIONS[keys.direction]
+        from_middle = sign * (cross.centre[axis] - (picture.codes.shape[1 - axis] - 1) / 2)
+        # If it is the camera that is rolled, and not the reticle, a face's tilt leaks into the reading.
+        leak = (cross.centre[1 - axis] - self.first.centre[1 - axis]) * math.tan(math.radians(cross.roll_deg))
+        u = math.hypot(found.u(axis), leak) * float(keys.arcsec_per_px)
+        return Reading(Decimal(from_middle) * keys.arcsec_per_px, u, cross.dof, keys.scale_U_percent / 200, name)
+
+    def statements(self) -> list[Text]:
+        if not self.first:
+            return []
+        keys = self.job.autocollimator
+        return [
+            Text(
+                f"The autocollimator was read from {len(self.pictured)} pictures of its cross-hair, in place of an "
+                f"eyepiece, at {keys.arcsec_per_px}″ a pixel (U = {keys.scale_U_percent:g} %, k = 2).",
+                f"自准直仪读数取自 {len(self.pictured)} 幅十字线图片，代替目视读数；"
+                f"像素当量 {keys.arcsec_per_px}″（U = {keys.scale_U_percent:g} %，k = 2）。",
+            )
+        ]
+
+
+def is_picture(cell: str) -> bool:
+    return bool(_PICTURE.search(cell))
+
+
+def angle_in(row: Row, key: str) -> Decimal:
+    """A cell in which a bare number is degrees."""
+    text = row.required_text(key)
+    try:
+        angle = parse_angle(text) if _MARKED.search(text) else parse_number(text, row.marks) * DEGREE
+    except Refusal as refusal:
+        raise row.refusal(key, refusal.text, refusal.text.zh) from None
+    if abs(angle) > 2 * TURN:
+        raise row.refusal(key, f"'{text}' is over two turns. Write it in degrees.", f"“{text}”超过两周，请以度为单位。")
+    return angle

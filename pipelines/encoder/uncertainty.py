@@ -1,0 +1,125 @@
+"""The budget of each of a job's results: from what the job states, else from what is usual for the class."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+
+from ...errors import Text, join
+from ...standards import jjf1115_budgets as annex_d
+from ...standards.jjf1115 import CLASSES, peak_to_valley
+from ...standards.jjf1115_budgets import Budget, Quantity, Reading, picture_budget
+from ...standards.results import Component
+from .division import Curve
+from .keys import EncoderJob
+
+_ASSUMED = {
+    "resolution": Text("the encoder's resolution {:g}″", "编码器分辨力 {:g}″"),
+    "repeatability": Text("its repeatability {:g}″", "测角重复性 {:g}″"),
+    "polygon": Text("the polygon's U {:g}″ (k = 3)", "棱体的 U = {:g}″（k = 3）"),
+    "autocollimator": Text("the autocollimator's error {:g}″ P−V", "自准直仪示值误差（PV 值）{:g}″"),
+    "turntable": Text("the turntable's error {:g}″ P−V", "转台示值误差（PV 值）{:g}″"),
+}
+
+
+@dataclass(frozen=True)
+class Budgets:
+    job: EncoderJob
+    curve: Curve | None
+    repeatability: Decimal | None
+    repeated_points: int
+    assumed: dict[str, float] = field(default_factory=dict)  # what the budgets drawn so far had to assume
+
+    @property
+    def quantisation(self) -> Component:
+        return annex_d.rectangular(annex_d.QUANTISATION, self._resolution)
+
+    def division(self, curve: Curve) -> Budget:
+        """Of a difference between the errors at two points."""
+        if curve.separation:
+            return self.polygon(curve) + (self.subdivision(curve) if curve.sweeps else ())
+        return (*self._encoder, *self._reference(curve), *picture_budget(curve.readings))
+
+    def polygon(self, curve: Curve) -> Budget:
+        """Of a difference between two faces, or two positions, that the permutation method has separated."""
+        assert curve.separation
+        faces = len(curve.points)
+        scatter = annex_d.permutation_budget(curve.separation.s, curve.separation.dof, faces, self._resolution)
+        return scatter + picture_budget([reading for run in curve.runs for reading in run], averaged=faces)
+
+    def subdivision(self, curve: Curve) -> Budget:
+        """A sweep stays on one face, so the polygon's error cancels."""
+        reference = [part for part in self._reference(curve) if part.name != annex_d.POLYGON]
+        readings = [point.reading for sweep in curve.sweeps for point in sweep if point.reading]
+        return (*self._encoder, *reference, *picture_budget(readings))
+
+    def harmonic(self, curve: Curve) -> Budget:
+        whole = self.polygon(curve) if curve.separation else self.division(curve)
+        return annex_d.harmonic_budget(whole, len(curve.points))
+
+    def same_point(self, readings: Sequence[Reading]) -> Budget:
+        """Of a difference between two readings at one point, in which the reference's error cancels."""
+        return (*self._encoder, *picture_budget(readings))
+
+    def repeatability_from(self, readings: Sequence[Reading]) -> Quantity:
+        assert self.repeatability is not None
+        own = annex_d.repeatability_budget(float(self.repeatability), self.repeated_points, self._resolution)
+        return Quantity(self.repeatability, own + picture_budget(readings))
+
+    def statements(self) -> list[Text]:
+        coverage = Text(
+            "Each U covers 95 %, with k from its effective degrees of freedom.",
+            "各扩展不确定度 U 的包含概率为 95 %，k 按有效自由度确定。",
+        )
+        if not self.assumed:
+            return [coverage]
+        listed = join(
+            (Text(_ASSUMED[name].format(size), _ASSUMED[name].zh.format(size)) for name, size in self.assumed.items()),
+            "; ",
+            "；",
+        )
+        return [
+            coverage,
+            Text(
+                f"Not stated, and taken for U as usual in class {self._class}: {listed}.",
+                f"以下各量未给出，评定 U 时按 {self._class} 级的常用值取：{listed.zh}。",
+            ),
+        ]
+
+    @property
+    def _class(self) -> int:
+        """The class asked for, else the one that the errors suggest."""
+        if self.job.accuracy_class:
+            return self.job.accuracy_class
+        span = peak_to_valley([point.error for point in self.curve.every_point]) if self.curve else 0
+        scatter = self.repeatability or 0
+        fitting = (
+            n for n, own in CLASSES.items() if span <= (own.division or 0) and scatter <= (own.repeatability or 0)
+        )
+        return max(next(fitting, 7), 3)
+
+    def _stated(self, name: str, stated: float | None, usual: float) -> float:
+        if stated is None:
+            self.assumed[name] = usual
+        return usual if stated is None else stated
+
+    @property
+    def _resolution(self) -> float:
+        return self._stated("resolution", self.job.resolution_arcsec, annex_d.USUAL_RESOLUTION[self._class])
+
+    @property
+    def _encoder(self) -> Budget:
+        usual = CLASSES[self._class]
+        measured = None if self.repeatability is None else float(self.repeatability)
+        resolution = self._resolution
+        repeatability = self._stated("repeatability", measured, float(usual.repeatability or 0))
+        return annex_d.encoder_budget(resolution, repeatability, self.repeated_points or usual.points or 0)
+
+    def _reference(self, curve: Curve) -> Budget:
+        job, usual = self.job, annex_d.USUAL_EQUIPMENT[self._class]
+        if curve.method == "turntable":
+            return annex_d.turntable_budget(
+                self._stated("turntable", job.turntable.error_pv_arcsec, usual.turntable_pv)
+            )
+        polygon = 0 if curve.separation else self._stated("polygon", job.polygon.U_arcsec, usual.polygon_U)
+        collimator = self._stated("autocollimator", job.autocollimator.error_pv_arcsec, usual.autocollimator_pv)
+        return annex_d.polygon_budget(polygon, collimator)
