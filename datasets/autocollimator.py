@@ -37,7 +37,7 @@ class CrossScene:
         for spot_x, spot_y in random.uniform((0, 0), self.size, (self.dust, 2)):
             radius = self.width_px * random.uniform(0.4, 1.2)
             light *= 1 - 0.8 * np.exp(-((x - spot_x) ** 2 + (y - spot_y) ** 2) / (2 * radius**2))
-        return light
+        return np.asarray(light)
 
     def cover(self, blur_px: float) -> NDArray[Any]:
         """The share of each pixel that the cross covers. The optics blur it before the pixels sample it."""
@@ -53,7 +53,7 @@ class CrossScene:
         inside = np.clip(np.maximum(upright, level) * SUBSAMPLES + 0.5, 0, 1)
         if blur_px:
             inside = cv2.GaussianBlur(inside, (0, 0), blur_px * SUBSAMPLES)
-        return cv2.resize(inside, self.size, interpolation=cv2.INTER_AREA)
+        return np.asarray(cv2.resize(inside, self.size, interpolation=cv2.INTER_AREA))
 
     def photograph(self, sensor: Sensor, seed: int = 0) -> NDArray[Any]:
         codes = replace(sensor, blur_px=0).expose(self.light(sensor.blur_px, seed), seed)

@@ -73,6 +73,6 @@ def nearest(arcsec: Decimal) -> Decimal:
 def write_angle(arcsec: Decimal, places: int = 1) -> str:
     """As 15°39′07.8″."""
     total = Decimal(rounded(arcsec, places))
-    minutes, seconds = divmod(abs(total), 60)
-    degrees, minutes = divmod(int(minutes), 60)
+    whole_minutes, seconds = divmod(abs(total), 60)
+    degrees, minutes = divmod(int(whole_minutes), 60)
     return f"{'-' if total < 0 else ''}{degrees}°{minutes:02}′{'0' if seconds < 10 else ''}{seconds:f}″"

@@ -153,7 +153,8 @@ def class_verdict(found: Findings, number: int) -> Verdict:
     items, missing = judge(found, required)
     span, room = required.temperature_c, found.temperature_c
     settled = span is not None and room is not None and decide_typed(room, span) == "pass"
-    return worst([*(item.verdict for item in items), "pass" if settled and not missing else "undecided"])
+    proper = settled and not missing and found.general == "pass"
+    return worst([*(item.verdict for item in items if item.id != "general"), "pass" if proper else "undecided"])
 
 
 def best_class(found: Findings, asked: int | None) -> int | None:

@@ -42,7 +42,7 @@ class Hairline:
     def slope(self, across: Floats) -> Floats:
         """How the shape changes as the line moves along its normal."""
         step = self.blur_px / 10
-        return (self.profile(across - step) - self.profile(across + step)) / (2 * step)
+        return np.asarray((self.profile(across - step) - self.profile(across + step)) / (2 * step))
 
     def crossing(self, other: "Hairline") -> Floats:
         return np.linalg.solve([self.normal, other.normal], [self.normal @ self.point, other.normal @ other.point])
@@ -108,8 +108,7 @@ def trace_hairline(light: Floats, line: Hairline, other: Hairline, sign: int) ->
             return None
         line = replace(line, point=line.crossing(other))
         band = _band(light, line, other, span)
-        stretches = band and _fit_stretches(band, line, sign)
-        if not band or not stretches or stretches.seen.sum() < 2:
+        if band is None or (stretches := _fit_stretches(band, line, sign)).seen.sum() < 2:
             return None
         path, u_offset, kept = _fit_path(stretches)
         line, asymmetry, lopsided = _fit_profile(band, stretches, kept, path, line)
@@ -234,7 +233,8 @@ def _fit_profile(
 
     def misfit(values: Floats) -> Floats:
         width, blur, height, ground = values
-        return trust * (ground + height * replace(line, width_px=width, blur_px=blur).profile(place) - shape)
+        model = ground + height * replace(line, width_px=width, blur_px=blur).profile(place)
+        return np.asarray(trust * (model - shape))
 
     low, high = [0.3, PIXEL_BLUR, 0, -np.inf], [3 * line.reach_px + 1, line.reach_px + 1, np.inf, np.inf]
     start = np.clip([line.width_px, line.blur_px, 1, 0], low, high)

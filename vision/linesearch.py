@@ -93,7 +93,7 @@ def _detail(light: Floats) -> Floats:
     detail = root - cv2.GaussianBlur(background, (0, 0), 1)
     # Dust may count for no more than a line does.
     top = float(np.percentile(np.abs(detail), 99.8)) + 1
-    return np.clip(detail, -top, top)
+    return np.asarray(np.clip(detail, -top, top))
 
 
 def _sums(picture: Floats, angle_deg: float) -> Floats:

@@ -155,7 +155,7 @@ def _sweep(reader: Reader, name: str, curve: Curve) -> tuple[Point, ...]:
     # The runs have no common zero, so a sweep takes its level from the position at which it starts.
     points = _points(reader, rows)
     anchor = curve.point_at(points[0].encoder)
-    if abs(nearest(anchor.encoder - points[0].encoder)) > 1:
+    if abs(nearest(anchor.encoder - points[0].encoder)) > 1 + (reader.job.resolution_arcsec or 0):
         raise rows[0].refusal(
             "encoder",
             f"start at one of the calibrated positions, such as {write_angle(anchor.encoder)}.",

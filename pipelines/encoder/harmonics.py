@@ -25,8 +25,8 @@ class Harmonics:
 
     def at(self, degrees: NDArray[np.float64], highest: int) -> NDArray[np.float64]:
         """The sum of the orders up to the highest."""
-        waves = (self.phasors[order] * np.exp(1j * order * np.radians(degrees)) for order in range(1, highest + 1))
-        return np.asarray(self.mean + np.real(sum(waves)))
+        waves = [self.phasors[order] * np.exp(1j * order * np.radians(degrees)) for order in range(1, highest + 1)]
+        return np.asarray(self.mean + np.sum(waves, axis=0).real)
 
 
 def fit_harmonics(curve: Curve) -> Harmonics:

@@ -56,10 +56,11 @@ def calibrate(job: EncoderJob, inputs: Inputs) -> Result:
     items += _reversal(job, reversed_, budgets) + _zero(job, zeros, budgets)
     limited = {"reversal": job.reversal.limit_arcsec, "zero": job.zero.limit_arcsec}
     missing += [name for name, limit in limited.items() if limit and all(item.id != name for item in items)]
+    items = [*_with_errors(items, curve), *_analysis(curve, budgets), *_classes(job, found)]
 
     result = Result.of(
         "encoder",
-        [*_with_errors(items, curve), *_analysis(curve, budgets), *_classes(job, found)],
+        sorted(items, key=lambda item: list(jjf1115.LABELS).index(item.id)),
         jjf1115.LABELS,
         missing,
         standard=jjf1115.STANDARD,
