@@ -88,5 +88,5 @@ class EncoderBench:
 
     def turn(self, seed: int, start: int = 0) -> list[float]:
         """The reading on each face, with the first face set against this position of the encoder."""
-        noise = np.random.default_rng([seed, start]).normal(0, self.scatter, self.faces)
+        noise = np.random.default_rng([seed, start % self.faces]).normal(0, self.scatter, self.faces)
         return [float(noise[face]) - self.error(start + face) - self.deviation(face) for face in range(self.faces)]

@@ -50,7 +50,7 @@ class Crosshair:
     def _across(self, trace: Trace, other: Trace) -> dict[str, float]:
         # Light that fades along one line fades across the other, and pulls it. A dark line is corrected for that.
         pull = abs(other.fade) * (trace.line.width_px**2 / 12 + trace.line.blur_px**2 / 2)
-        return trace.budget | {"uneven light": pull if self.polarity == "bright" else pull / 2}
+        return trace.budget | {"uneven light": pull if self.polarity == "bright" else pull / 4}
 
 
 def find_crosshair(light: Floats, polarity: Polarity | None = None) -> Crosshair:

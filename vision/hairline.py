@@ -12,9 +12,10 @@ Floats = NDArray[Any]
 
 STRETCHES = 48
 FEWEST_STRETCHES = 10
-PASSES = 4
+FEWEST_PASSES, MOST_PASSES = 3, 7
 MOST_LOPSIDED = 0.08  # beyond which it is an edge, or two images that overlap
 MOST_SKEW = 0.2  # the cosine of the angle between the two lines
+LEAST_BLUR = 0.8  # px: a sharper model would fall between the pixels, and lock on to them
 PIXEL_BLUR = 12**-0.5  # what a pixel's own area adds
 
 
@@ -103,7 +104,7 @@ class Stretches:
 def trace_hairline(light: Floats, line: Hairline, other: Hairline, sign: int) -> Trace | None:
     """Follow a bright (sign 1) or dark (-1) line, leaving out where the other crosses it. None, if it is no line."""
     span = np.array([-1, 1]) * np.hypot(*light.shape)
-    for _ in range(PASSES):
+    for done in range(1, MOST_PASSES + 1):
         if abs(line.normal @ other.normal) > MOST_SKEW:
             return None
         line = replace(line, point=line.crossing(other))
@@ -111,17 +112,23 @@ def trace_hairline(light: Floats, line: Hairline, other: Hairline, sign: int) ->
         if band is None or (stretches := _fit_stretches(band, line, sign)).seen.sum() < 2:
             return None
         path, u_offset, kept = _fit_path(stretches)
-        line, asymmetry, lopsided = _fit_profile(band, stretches, kept, path, line)
+        line, moment, lopsided = _fit_profile(band, stretches, kept, path, line)
         line = line.moved(path[0], path[1])
         ends = _extent(stretches)
         span = ends + np.array([-1.5, 1.5]) * np.median(np.diff(stretches.along))
+        step = np.abs(path[0] + path[1] * ends).max() / line.reach_px
+        if done >= FEWEST_PASSES and step < 0.02:
+            break
     between = (stretches.along >= ends[0]) & (stretches.along <= ends[1])
-    settled = np.abs(path[0] + path[1] * ends).max() < line.reach_px / 8
     unbroken = kept.sum() >= max(FEWEST_STRETCHES, 0.6 * between.sum())
-    if not (settled and unbroken and np.ptp(ends) > 4 * line.reach_px and lopsided < MOST_LOPSIDED):
+    slender = np.ptp(ends) > max(4 * line.reach_px, 6 * line.width_px)
+    if not (step < 0.1 and unbroken and slender and lopsided < MOST_LOPSIDED):
         return None
     along, height = stretches.along[kept], stretches.height[kept]
     fade = np.polynomial.polynomial.polyfit(along, np.log(height), 2, w=height / height.max())[1]
+    # Noise alone parts the centroid from the fit by a few times the scatter. In simulation, a ghost that parts them
+    # further has moved the fit itself by two to three times as much, which is then about 2 u.
+    asymmetry = 1.5 * float(np.sqrt(max(moment**2 - (3 * u_offset) ** 2, 0)))
     return Trace(
         line,
         ends=line.point + np.outer(ends, line.direction),
@@ -163,6 +170,8 @@ def _band(light: Floats, line: Hairline, other: Hairline, span: Floats) -> Band 
 
 def _fit_stretches(band: Band, line: Hairline, sign: int) -> Stretches:
     """In each stretch: the line's height and offset, on a sloping background."""
+    unlike = 0.1 + max(LEAST_BLUR - line.blur_px, 0)  # how far the model may miss, as a share of the height
+    line, overshoot = _softened(line)
     profile, slope = line.profile(band.across), line.slope(band.across)
     terms = np.array([sign * profile, sign * slope, np.ones_like(profile), band.across / line.reach_px])
     count = np.bincount(band.stretch)
@@ -175,7 +184,7 @@ def _fit_stretches(band: Band, line: Hairline, sign: int) -> Stretches:
         residual = band.light - np.sum(fitted[:, band.stretch] * terms, axis=0)
         noise = np.sqrt(band.sums(weight * residual**2) / np.maximum(band.sums(weight) - len(terms), 1)) + 1e-7
         # A hot pixel loses its weight, but not the flank of a line whose shape is a little unlike the model.
-        allowed = 3 * np.minimum(noise, 2 * np.median(noise)) + 0.1 * np.abs(fitted[0])
+        allowed = 3 * np.minimum(noise, 2 * np.median(noise)) + unlike * np.abs(fitted[0])
         weight = 1 / (1 + np.square(np.square(residual / allowed[band.stretch])))
     height, moment, ground, ramp = fitted
     whole = count > 0.6 * np.median(count)
@@ -183,12 +192,22 @@ def _fit_stretches(band: Band, line: Hairline, sign: int) -> Stretches:
     seen = clear & (height > 0.15 * np.percentile(height[clear], 80)) if clear.any() else clear
     height = np.where(seen, height, np.inf)
     shape = sign * (band.light - ground[band.stretch] - ramp[band.stretch] * terms[3]) / height[band.stretch]
-    offset = moment / height
+    offset = moment / height / overshoot
     if sign < 0:  # a dark line takes a share of the light, so it is deeper on its brighter side
         gradient = ramp / line.reach_px / np.maximum(ground, height)
         offset -= gradient * np.sum(band.across * profile * slope) / np.sum(slope**2)
     u_offset = noise * np.sqrt(inverse[:, 1, 1]) / height
     return Stretches(band.sums(band.along) / count, offset, u_offset, height, seen, shape)
+
+
+def _softened(line: Hairline) -> tuple[Hairline, float]:
+    """The model to fit, and the factor by which it overstates the offset of a line sharper than itself."""
+    model = replace(line, blur_px=max(line.blur_px, LEAST_BLUR))
+    across = np.linspace(-model.reach_px, model.reach_px, 401)
+    slope, profile = model.slope(across), model.profile(across)
+    moment = line.slope(across) @ slope / (slope @ slope)
+    height = line.profile(across) @ profile / (profile @ profile)
+    return model, float(moment / height)
 
 
 def _fit_path(stretches: Stretches) -> tuple[Floats, float, NDArray[np.bool_]]:
@@ -222,7 +241,7 @@ def _polynomial(along: Floats, offset: Floats, u: Floats, degree: int) -> tuple[
 def _fit_profile(
     band: Band, stretches: Stretches, kept: NDArray[np.bool_], path: Floats, line: Hairline
 ) -> tuple[Hairline, float, float]:
-    """The line with its width and blur; how unlike its sides are, as a doubt in pixels and as a share of its height."""
+    """The line with its width and blur; its centroid, in pixels from the fit; and how unlike its sides are."""
     own = kept[band.stretch]
     across = (band.across - np.polynomial.polynomial.polyval(band.along, path))[own]
     weight = np.minimum(stretches.height, np.median(stretches.height[kept]))[band.stretch][own] ** 2
@@ -242,11 +261,13 @@ def _fit_profile(
     line = replace(line, width_px=float(fit.x[0]), blur_px=float(fit.x[1]))
     # The fit follows the flanks. Coma, or a ghost beside the line, takes the centroid somewhere else.
     near = np.abs(place) < line.reach_px
-    moment = np.sum((trust * place * fit.fun)[near]) / np.sum((trust**2 * line.profile(place))[near])
-    odd = (shape - np.interp(-place, place, shape)) / 2
-    return line, abs(float(moment)), float(np.sqrt(np.average(odd**2, weights=total)))
+    area = np.sum((trust**2 * line.profile(place))[near])
+    moment = np.sum((trust * place * fit.fun)[near]) / area
+    left_over = fit.fun / trust
+    odd = (left_over - np.interp(-place, place, left_over)) / 2
+    return line, float(moment), float(np.sqrt(np.average(odd**2, weights=total)))
 
 
 def _sampling(line: Hairline) -> float:
     """A sharp line along a row of pixels is pulled toward their centres, alike in every stretch."""
-    return 0.003 + 0.12 * float(np.exp(-(np.pi**2) * (line.blur_px**2 - PIXEL_BLUR**2)))
+    return 0.003 + 0.15 * float(np.exp(-(np.pi**2) * (line.blur_px**2 - PIXEL_BLUR**2)))

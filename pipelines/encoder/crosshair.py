@@ -25,6 +25,10 @@ POLARITIES = {
     "bright": Text("The cross is bright.", "十字线为亮线。"),
     "dark": Text("The cross is dark.", "十字线为暗线。"),
 }
+TOO_SHARP = Text(
+    "The lines are overexposed, or sharper than the pixels, which widens U. Expose less, or defocus a little.",
+    "线条过曝或比像素更锐利，使 U 增大。请减少曝光，或略微离焦。",
+)
 
 
 @dataclass(frozen=True)
@@ -81,6 +85,7 @@ def measure_crosshair(
         [_coordinate(found, 0), _coordinate(found, 1), roll],
         LABELS,
         statements=(POLARITIES[found.cross.polarity],),
+        warnings=(TOO_SHARP,) if found.budgets[0]["sampling"] > 0.03 else (),
         views=(view_of(picture, found.cross, "crosshair"),),
         provenance=provenance.reading([picture.source]),
     )

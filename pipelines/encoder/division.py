@@ -192,8 +192,13 @@ def _by_permutation(reader: Reader, name: str) -> Curve:
 def _face_columns(reader: Reader, name: str, rows: tuple[Row, ...]) -> list[str]:
     """The header of each face in turn, once the runs and the faces are seen to be complete."""
     for number, row in enumerate(rows, 1):
-        if _number_in(row.required_text("run")) != number:
-            raise row.refusal("run", f"run {number} is missing here.", f"此处缺少第 {number} 测回。")
+        cell = row.required_text("run")[:40]
+        if _number_in(cell) != number:
+            raise row.refusal(
+                "run",
+                f"run {number} is missing here, where the table has '{cell}'.",
+                f"此处应为第 {number} 测回，表中却是“{cell}”。",
+            )
     headers = [key for key in rows[0].headers if key not in ("run", "closure")]
     faces = {_number_in(header): header for header in headers}
     count = max(len(rows), len(headers))

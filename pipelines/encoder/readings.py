@@ -68,7 +68,7 @@ class Reader:
         if is_picture(text):
             reading = self.pictured[text] = self.pictured.get(text) or self._picture(text)
         else:
-            reading = Reading(parse_angle(text) if _MARKED.search(text) else self._seconds(text, marks))
+            reading = Reading(_marked_reading(text) if _MARKED.search(text) else self._seconds(text, marks))
         if like and bool(like.picture) != bool(reading.picture):
             raise Refusal(
                 "pictures and typed readings have different zeros. Use one kind throughout.",
@@ -151,6 +151,16 @@ class Reader:
                 f"像素当量 {keys.arcsec_per_px}″（U = {keys.scale_U_percent:g} %，k = 2）。",
             )
         ]
+
+
+def _marked_reading(text: str) -> Decimal:
+    try:
+        return parse_angle(text)
+    except Refusal:
+        raise Refusal(
+            f"'{text[:40]}' is not a reading. Write seconds (-1.2), an angle (15°39'7.8\") or a picture (01.png).",
+            f"“{text[:40]}”不是读数，请写秒数（-1.2）、角度（15°39'7.8\"）或图片文件名（01.png）。",
+        ) from None
 
 
 def is_picture(cell: str) -> bool:
