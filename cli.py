@@ -85,6 +85,51 @@ def main() -> None:
 
 
 @main.command()
+@click.option("-o", "--output", type=PATH, default="graticule-demo", metavar="FOLDER", show_default=True)
+@speaking
+def demo(output: Path, lang: Language) -> None:
+    """Run a simulated job of each kind, from pictures to certificate."""
+    from . import run_demo
+    from .reports.terminal import show
+
+    for kind, result in run_demo(output, lang).items():
+        show(result, lang)
+        report_written([output / kind], lang)
+        click.echo()
+
+
+@main.command()
+@click.argument("photo", type=PATH)
+@click.option(
+    "--marker-size", "marker_mm", type=float, metavar="MM", help="Scale: the side of the markers' black square."
+)
+@click.option("--dpi", type=float, metavar="N", help="Scale: the resolution of a scan.")
+@click.option("--top-height", "top_height_mm", type=float, metavar="MM", help="Scale: the top row's height by caliper.")
+@click.option(
+    "--marker-offset",
+    "marker_offset_mm",
+    default=0.0,
+    metavar="MM",
+    help="How far the markers lie in front of the chart.",
+)
+@click.option("--rows", metavar="ROWS", help="The rows from the top: 4.3:5.2, 0.1:1.0 or 20/200,20/100,20/70.")
+@click.option(
+    "--distance", "distance_m", type=float, metavar="M", help="The distance the chart is made for [5; near 0.25]."
+)
+@click.option("--near", is_flag=True, help="A near chart, which GB 11533 judges.")
+@click.option("--standard", metavar="jjg1097|gb11533", help="The standard to judge by [jjg1097].")
+@measuring
+def chart(photo: Path, **options: Any) -> "Result":
+    """Measure an eye chart in a photo, a scan or a PDF.
+
+    Judges each row's height, growth and count. Give one scale; a PDF needs none.
+    """
+    from .pipelines.chart.photo import measure_chart
+
+    return measure_chart(photo, **options)
+
+
+@main.command()
 @click.argument("kind")
 @click.option("-o", "--output", type=PATH, default=".", metavar="FOLDER", help="Where to write; here if left out.")
 @speaking
@@ -111,6 +156,35 @@ def run(job: Path, tone: str | None) -> "Result":
     return run_job(job, tone=tone)
 
 
+@main.command(context_settings={"ignore_unknown_options": True})  # a logMAR may be negative
+@click.argument("values", nargs=-1, metavar="ACUITY...")
+@click.option("--notation", metavar="five-mark|decimal|logmar", help="What bare numbers are [from 3 up, five-mark].")
+@click.option("--distance", "distance_m", type=float, metavar="M", help="The distance they were read at.")
+@click.option("--chart-distance", "chart_distance_m", type=float, metavar="M", help="The chart's own [5; near 0.25].")
+@click.option("--near", is_flag=True, help="They were read on a near chart.")
+@click.option("--after", multiple=True, metavar="ACUITY", help="The same eye again; once for each acuity.")
+@click.option("--versus", multiple=True, metavar="ACUITY", help="An eye of another group; may be repeated.")
+@click.option("--table", type=PATH, metavar="FILE", help="Columns acuity and, if wanted, after or versus.")
+@click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
+@speaking
+def acuity(values: tuple[str, ...], as_json: bool, lang: Language, **options: Any) -> None:
+    """Convert, correct, score and compare acuities (GB 11533).
+
+    Write one as 4.8, 0.6, 20/32, logMAR0.2, CF30cm, HM, LP or NLP. To score rows, write how many were read rightly,
+    as in 4.8:6/6,4.9:4/7,5.0:3/8.
+    """
+    from .pipelines.acuity import convert_acuity
+    from .reports.terminal import show_listings
+
+    if unknown := next((value for value in values if value.startswith("--")), None):
+        raise click.NoSuchOption(unknown)
+    result = convert_acuity(values, **options)
+    if as_json:
+        click.echo(result.to_json(ascii_only=True))
+    else:
+        show_listings(result, lang)
+
+
 @main.group()
 def target() -> None:
     """Write a target to print."""
@@ -119,6 +193,43 @@ def target() -> None:
 @main.group()
 def measure() -> None:
     """Make one measurement in one picture, with no verdict."""
+
+
+def printing(command: Callable[..., Path | list[Path]]) -> Callable[..., None]:
+    """Adds the options that targets share, and says where the PDF went."""
+
+    @speaking
+    @click.option("-o", "--output", type=PATH, default=".", metavar="FOLDER|FILE.pdf", help="Where to write.")
+    @functools.wraps(command)
+    def run(lang: Language, **options: Any) -> None:
+        written = command(lang=lang, **options)
+        report_written(written if isinstance(written, list) else [written], lang)
+
+    return run
+
+
+@target.command("chart")
+@click.option("--near", is_flag=True, help="A near chart, with its back as a second file.")
+@click.option("--optotype", default="e", metavar="e|landolt", show_default=True)
+@click.option("--distance", "distance_m", type=float, metavar="M", help="The test distance [5; near 0.25].")
+@click.option("--seed", default=1, show_default=True, help="Another seed gives other orientations.")
+@printing
+def target_chart(**options: Any) -> list[Path]:
+    """An eye chart to GB 11533, at full size."""
+    from .reports.charts import write_chart
+
+    return write_chart(**options)
+
+
+@target.command("markers")
+@click.option("--size", "size_mm", default=50.0, metavar="MM", show_default=True, help="The black square's side.")
+@click.option("--count", default=4, show_default=True, help="How many cards.")
+@printing
+def target_markers(**options: Any) -> Path:
+    """Marker cards that give a photo its scale."""
+    from .reports.markers import write_markers
+
+    return write_markers(**options)
 
 
 from . import cli_encoder  # noqa: E402, F401
