@@ -131,7 +131,7 @@ def _reversal(job: EncoderJob, turns: Turns | None, budgets: Budgets) -> list[It
 
 
 def _zero(job: EncoderJob, readings: list[Reading], budgets: Budgets) -> list[Item]:
-    if len(readings) < 2:
+    if not readings:
         return []
     values = [reading.arcsec for reading in readings]
     quantity = Quantity(jjf1115.zero_error(values), budgets.same_point(readings))

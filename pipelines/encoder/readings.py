@@ -91,6 +91,10 @@ class Reader:
         return first, second
 
     def zero(self) -> list[Reading]:
+        if len(self.job.zero.readings) == 1:
+            raise Refusal(
+                "zero.readings: one reading has no spread. Give ten.", "zero.readings：只有 1 个读数，应给出 10 个。"
+            )
         readings: list[Reading] = []
         for number, text in enumerate(self.job.zero.readings, 1):
             try:
