@@ -82,7 +82,7 @@ class Autocollimator(Section):
     arcsec_per_px: Annotated[
         Positive | None, about("For pictures: the reading of one pixel, ″", "用图片时：每像素对应的读数，″")
     ] = None
-    scale_U_percent: Annotated[  # noqa: N815
+    scale_U_percent: Annotated[
         PositiveFloat, about("The uncertainty of that, k = 2, %", "像素当量的不确定度（k = 2），%")
     ] = 0.5
     direction: Annotated[
