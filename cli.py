@@ -6,7 +6,7 @@ import os
 import sys
 from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import click
 
@@ -189,6 +189,45 @@ def acuity(values: tuple[str, ...], as_json: bool, lang: Language, **options: An
 
 
 @main.group()
+def measure() -> None:
+    """Make one measurement in one picture, with no verdict."""
+
+
+@measure.command("lines")
+@click.argument("image", type=PATH)
+@click.option("--pitch", metavar="LENGTH", help="Distance between the finest lines, such as 10um or 1mm.")
+@click.option(
+    "--pitch-uncertainty",
+    type=float,
+    default=0.1,
+    show_default=True,
+    metavar="PERCENT",
+    help="U (k = 2) of the pitch, from the scale's certificate.",
+)
+@measuring
+def measure_lines(image: Path, pitch: str | None, pitch_uncertainty: float, tone: str | None) -> "Result":
+    """Measure a stage micrometer or a ruler: count, pitch, widths, errors and the pixel size."""
+    from .pipelines.scale.lines import measure_lines
+
+    return measure_lines(image, pitch, pitch_U_percent=pitch_uncertainty, tone=tone)
+
+
+@measure.command("crosshair")
+@click.argument("image", type=PATH)
+@click.option(
+    "--polarity",
+    type=click.Choice(["bright", "dark"], case_sensitive=False),
+    help="Which cross to read, where the picture has one of each.",
+)
+@measuring
+def measure_crosshair(image: Path, polarity: Literal["bright", "dark"] | None, tone: str | None) -> "Result":
+    """Find the centre of an autocollimator's cross-hair, bright or dark."""
+    from .pipelines.encoder.crosshair import measure_crosshair
+
+    return measure_crosshair(image, polarity=polarity, tone=tone)
+
+
+@main.group()
 def target() -> None:
     """Write a target to print."""
 
@@ -228,11 +267,3 @@ def target_markers(**options: Any) -> Path:
     from .reports.markers import write_markers
 
     return write_markers(**options)
-
-
-@main.group()
-def measure() -> None:
-    """Make one measurement in one picture, with no verdict."""
-
-
-from . import cli_scale  # noqa: E402, F401

@@ -4,7 +4,6 @@ import cv2
 import numpy as np
 import pytest
 
-import graticule.cli  # noqa: F401 (it registers the kind)
 from graticule import Refusal, run_job
 from graticule.datasets.line_scales import Microscope, RuledLine, graduation_frame
 from graticule.datasets.sensor import Sensor, encode
