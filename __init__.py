@@ -7,28 +7,19 @@ from typing import TYPE_CHECKING
 from .errors import Language, Refusal
 
 if TYPE_CHECKING:
-    from .pipelines.acuity import convert_acuity
-    from .pipelines.chart.photo import measure_chart
-    from .pipelines.registry import init_job, run_job
-    from .reports.charts import write_chart
-    from .reports.markers import write_markers
-    from .reports.output import save_result
-    from .standards.results import Item, Result
+    from .pipelines.acuity import convert_acuity as convert_acuity
+    from .pipelines.chart.photo import measure_chart as measure_chart
+    from .pipelines.encoder.crosshair import measure_crosshair as measure_crosshair
+    from .pipelines.registry import init_job as init_job
+    from .pipelines.registry import run_job as run_job
+    from .pipelines.scale.lines import measure_lines as measure_lines
+    from .reports.charts import write_chart as write_chart
+    from .reports.markers import write_markers as write_markers
+    from .reports.output import save_result as save_result
+    from .standards.results import Item as Item
+    from .standards.results import Result as Result
 
 __version__ = "0.1.0"
-__all__ = [
-    "Item",
-    "Refusal",
-    "Result",
-    "convert_acuity",
-    "init_job",
-    "measure_chart",
-    "run_demo",
-    "run_job",
-    "save_result",
-    "write_chart",
-    "write_markers",
-]
 
 # Imported on first use, so that a command loads only what it runs.
 _HOMES = {
@@ -37,11 +28,14 @@ _HOMES = {
     "convert_acuity": ".pipelines.acuity",
     "init_job": ".pipelines.registry",
     "measure_chart": ".pipelines.chart.photo",
+    "measure_crosshair": ".pipelines.encoder.crosshair",
+    "measure_lines": ".pipelines.scale.lines",
     "run_job": ".pipelines.registry",
     "save_result": ".reports.output",
     "write_chart": ".reports.charts",
     "write_markers": ".reports.markers",
 }
+__all__ = ["Refusal", "run_demo", *_HOMES]
 
 
 def __getattr__(name: str) -> object:

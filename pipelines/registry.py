@@ -18,6 +18,8 @@ JOB_FILE = "job.toml"
 KINDS = {
     "eye-chart": ".chart.verification",
     "phoropter": ".phoropter.verification",
+    "line-scale": ".scale",
+    "encoder": ".encoder",
 }
 
 
