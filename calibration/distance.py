@@ -18,7 +18,7 @@ def camera_distance(plane: Plane, focal_35mm: float | None) -> tuple[float, floa
     deviations = np.linspace(-4, 4, 401)
     spread = STATED_SPREAD if focal_35mm else UNKNOWN_SPREAD
     focal = (focal_35mm or USUAL_FOCAL_35MM) / HALF_DIAGONAL_35MM * np.exp(spread * deviations)
-    to_picture = np.linalg.inv(plane.map.homographies()[0])
+    to_picture = np.linalg.inv(plane.map.homographies[0])
     x, y, origin = to_picture.T[:, None] / np.column_stack([focal, focal, np.ones_like(focal)])
     length = np.sqrt(np.linalg.norm(x, axis=1) * np.linalg.norm(y, axis=1))
     normal = np.cross(x, y)

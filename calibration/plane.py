@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -13,6 +14,7 @@ LENS, PERSPECTIVE, SCALE, TURN, SHAPE = slice(0, 4), slice(4, 6), 6, 7, slice(8,
 # What is believed of a photo before its clues are weighed. The lens terms cover a phone's main camera.
 PHOTO_PRIOR = np.array([0.05, 0.02, 0.01, 0.01, 0.3, 0.3, 1, 0.3, 0.3, 0.3])
 SCAN_PRIOR = np.array([*[1e-9] * 7, 0.3, 1e-9, 1e-9])
+_FLAW_STEPS = 1.2 ** np.arange(60)
 _NUDGE = 1e-5  # of a standard deviation, for derivatives
 
 
@@ -24,7 +26,7 @@ class Mapping:
     origin: Array  # the pixel at which the plane's axes cross
     parameters: Array  # (set, parameter)
 
-    @property
+    @cached_property
     def radius_px(self) -> float:
         return float(np.hypot(*self.size_px) / 2)
 
@@ -35,10 +37,11 @@ class Mapping:
         """As a perfect lens would have shown them, in half diagonals from the picture's centre."""
         lens = self.parameters[:, None, LENS]
         offset = self.centred(points.reshape(-1, 2)) - lens[..., 2:]
-        r2 = np.sum(offset**2, axis=-1, keepdims=True)
+        r2 = offset[..., :1] ** 2 + offset[..., 1:] ** 2
         straight = lens[..., 2:] + offset * (1 + r2 * (lens[..., :1] + lens[..., 1:2] * r2))
         return np.reshape(straight, (-1, *points.shape))
 
+    @cached_property
     def homographies(self) -> Array:
         """From straightened points to the plane."""
         scale, turn, aspect, shear = self.parameters[:, SCALE:].T
@@ -52,13 +55,13 @@ class Mapping:
 
     def __call__(self, points: Array) -> Array:
         """In the plane, with x along the rows and y down."""
-        matrices = self.homographies().transpose(0, 2, 1)
+        matrices = self.homographies.transpose(0, 2, 1)
         mapped = self.straighten(points.reshape(-1, 2)) @ matrices[:, :2] + matrices[:, 2:]
         return np.reshape(mapped[..., :2] / mapped[..., 2:], (-1, *points.shape))
 
     def pixels(self, places: Array) -> Array:
         """Where points of the plane lie in the picture, under the first set."""
-        straight = project(np.linalg.inv(self.homographies()[0]), places)
+        straight = project(np.linalg.inv(self.homographies[0]), places)
         first, points = replace(self, parameters=self.parameters[:1]), np.zeros_like(straight) + self.origin
         for _ in range(8):
             points = np.clip(
@@ -92,14 +95,14 @@ class Plane:
 
     def estimate(self, values: Array) -> Estimate:
         """A quantity that was worked out under every set of the mapping."""
-        changes = (values[1:] - values[0]) / _NUDGE
-        terms = {("lens" if i < LENS.stop else "plane", i): float(change) for i, change in enumerate(changes)}
-        return Estimate(float(values[0]), {cause: u for cause, u in terms.items() if abs(u) > 1e-7 * abs(values[0])})
+        value, changes = float(values[0]), ((values[1:] - values[0]) / _NUDGE).tolist()
+        terms = {("lens" if i < LENS.stop else "plane", i): change for i, change in enumerate(changes)}
+        return Estimate(value, {cause: u for cause, u in terms.items() if abs(u) > 1e-7 * abs(value)})
 
-    def pixel_length(self, point: Array) -> float:
-        """How far down the plane an edge moves when it moves by one pixel."""
-        down = self.map(point + np.array([[0, 0], [1, 0], [0, 1]]))[0, :, 1]
-        return float(np.hypot(*(down[1:] - down[0])))
+    def pixel_lengths(self, points: Array) -> Array:
+        """How far down the plane an edge at each point moves when it moves by one pixel."""
+        here, right, below = np.moveaxis(self.map(points[..., None, :] + np.eye(3, 2, -1))[0, ..., 1], -1, 0)
+        return np.asarray(np.hypot(right - here, below - here))
 
 
 def square_on(size_px: tuple[int, int], origin: Array, along: Array, pixel_length: float) -> Mapping:
@@ -134,7 +137,7 @@ def fit_plane(start: Mapping, clues: Sequence[Clue], prior: Array) -> Plane:
 
 def _weigh(clue: Clue, residuals: Array, leverage: Array) -> tuple[Array, float]:
     """Weights, with the least flaw that explains the residuals."""
-    flaws = clue.least_flaw * 1.15 ** np.arange(80)
+    flaws = clue.least_flaw * _FLAW_STEPS
     variances = clue.noise**2 + flaws[:, None] ** 2
     squares = residuals**2 / variances
     explained = np.sum(np.minimum(squares, 4) if clue.robust else squares, axis=1) <= max(np.sum(1 - leverage), 0.5)

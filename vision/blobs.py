@@ -13,7 +13,9 @@ MAX_BLOBS = 1500
 MIN_CONTRAST = 14  # codes; noise and the grain of paper stay below it
 DEPTH = 0.33  # a third of the way down in sRGB codes is half way in light
 _ANGLES = np.linspace(0, 2 * np.pi, 32, endpoint=False)
-_DIRECTIONS = np.array([np.cos(_ANGLES), np.sin(_ANGLES)])
+_DIRECTIONS = np.array([np.cos(_ANGLES), np.sin(_ANGLES)], np.float32)
+
+Box = tuple[int, ...]  # left, top, width and height
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,63 +24,74 @@ class Blob:
 
     outline: Array  # its outermost point in each of 32 directions
     corners: Array  # clockwise; an E or a ring opens toward the side from the second to the third
+    centre: Array
+    size_px: float
     kind: Kind
     stroke_px: float
-    solid: bool  # no strokes are seen in it
+    merit: float  # how much it looks like an optotype, whose strokes are a fifth of its size; 1 is a bold letter
     cut: bool  # by the border of what was searched
-
-    @property
-    def centre(self) -> Array:
-        return np.asarray(self.corners.mean(axis=0))
-
-    @property
-    def size_px(self) -> float:
-        return float(np.linalg.norm(self.corners[1:3] - self.corners[:2], axis=1).max())
 
 
 def find_blobs(small: Reduced, dark_ink: bool, reach_px: float, smallest_px: int) -> list[Blob]:
     """Ink is what stands out from the ground within a reach that is wider than any stroke. Both are reduced pixels."""
     grey = small.grey if dark_ink else cv2.bitwise_not(small.grey)
-    _, labels, stats, _ = cv2.connectedComponentsWithStats(find_ink(grey, reach_px), connectivity=8)
-    _, _, width, height, area = stats.T
-    longer, shorter = np.maximum(width, height), np.minimum(width, height)
-    likely = (longer >= smallest_px) & (longer <= 6 * shorter) & (area >= 0.15 * width * height)
-    chosen = sorted(np.flatnonzero(likely[1:]) + 1, key=lambda label: -area[label])[:MAX_BLOBS]
-    blobs: list[Blob] = []
-    for label in chosen:
-        x, y, w, h, _ = stats[label]
-        mask = cv2.copyMakeBorder((labels[y : y + h, x : x + w] == label).view(np.uint8), 1, 1, 1, 1, 0)
-        cut = min(x, y) == 0 or x + w == grey.shape[1] or y + h == grey.shape[0]
-        blobs += _bodies(small, grey, mask, (int(x) - 1, int(y) - 1), bool(cut))
-    return blobs
+    ink = find_ink(grey, reach_px)
+    bodies = [body for patch in _patches(ink, smallest_px, 6 * reach_px) for body in _bodies(ink, *patch)]
+    if not bodies:
+        return []
+    hulls, strokes, cuts = (list(column) for column in zip(*bodies, strict=True))
+    kinds, corners = recognise(grey, enclose(hulls))
+    outlines = np.array([hull[np.argmax(hull @ _DIRECTIONS, axis=0)] for hull in hulls]) + 0.4 * _DIRECTIONS.T
+    corners, strokes_px = small.original(corners), np.array(strokes) * small.factor
+    shorter, longer = np.sort(np.linalg.norm(corners[:, 1:3] - corners[:, :2], axis=2)).T
+    bold = (strokes_px > 0.13 * longer) & (strokes_px < 0.6 * shorter)
+    merits = np.where(np.array(kinds) != "letter", 1.5, np.where(bold, 1, 0.3))
+    columns = (small.original(outlines), corners, corners.mean(axis=1), longer.tolist(), kinds)
+    return list(map(Blob, *columns, strokes_px.tolist(), merits.tolist(), cuts))
 
 
 def find_ink(grey: Array, reach_px: float) -> Array:
     """A mask of what is dark."""
-    step = max(int(reach_px / 9), 1)
-    size = (max(grey.shape[1] // step, 1), max(grey.shape[0] // step, 1))
-    whole = grey[: size[1] * step, : size[0] * step]
+    step = int(np.clip(reach_px / 9, 1, min(grey.shape)))
+    size = (grey.shape[1] // step, grey.shape[0] // step)
+    # A few pixels of each cell are enough to tell its ground and its darkest ink.
+    few = min(step, 4)
+    sparse = cv2.resize(grey, (size[0] * few, size[1] * few), interpolation=cv2.INTER_NEAREST_EXACT)
     window = np.ones((9, 9), np.uint8)
-    ground = cv2.morphologyEx(cv2.resize(whole, size, interpolation=cv2.INTER_AREA), cv2.MORPH_CLOSE, window)
-    darkest = cv2.resize(cv2.erode(whole, np.ones((step, step), np.uint8)), size, interpolation=cv2.INTER_NEAREST_EXACT)
+    ground = cv2.morphologyEx(cv2.resize(sparse, size, interpolation=cv2.INTER_AREA), cv2.MORPH_CLOSE, window)
+    darkest = cv2.erode(sparse, np.ones((few, few), np.uint8))[few // 2 :: few, few // 2 :: few]
     depth = np.maximum(DEPTH * cv2.subtract(ground, cv2.erode(darkest, window)), MIN_CONTRAST)
     threshold = cv2.subtract(ground, depth.astype(np.uint8))
     return cv2.compare(grey, cv2.resize(threshold, grey.shape[::-1]), cv2.CMP_LT)
 
 
-def _bodies(small: Reduced, grey: Array, mask: Array, offset: tuple[int, int], cut: bool) -> Iterator[Blob]:
-    """The blob without the thin lines and lettering that touch it."""
-    stroke = 2 * float(cv2.distanceTransform(mask, cv2.DIST_L2, 3).max()) / 1.15  # joints are thicker than strokes
+def _patches(ink: Array, smallest_px: float, largest_px: float) -> list[tuple[Array, Box]]:
+    """The outer contours of a likely size and shape, the largest first."""
+    patches = []
+    for contour in cv2.findContours(ink, cv2.RETR_LIST, cv2.CHAIN_APPROX_SIMPLE)[0]:
+        box = tuple(cv2.boundingRect(contour))
+        shorter, longer = sorted(box[2:])
+        # OpenCV runs the other way round a hole.
+        if smallest_px <= longer <= min(6 * shorter, largest_px) and cv2.contourArea(contour, oriented=True) <= 0:
+            patches.append((contour, box))
+    return sorted(patches, key=lambda patch: -patch[1][2] * patch[1][3])[:MAX_BLOBS]
+
+
+def _bodies(ink: Array, contour: Array, box: Box) -> Iterator[tuple[Array, float, bool]]:
+    """The hull of a patch without the thin lines and lettering that touch it, its stroke, and whether it is cut."""
+    x, y, width, height = box
+    mask = np.zeros((height + 2, width + 2), np.uint8)
+    cv2.drawContours(mask, [contour], 0, 255, cv2.FILLED, offset=(1 - x, 1 - y))
+    mask[1:-1, 1:-1] &= ink[y : y + height, x : x + width]
+    if cv2.countNonZero(mask) < 0.15 * width * height:
+        return
+    stroke = 2 * cv2.minMaxLoc(cv2.distanceTransform(mask, cv2.DIST_L2, 3))[1] / 1.15  # joints are thicker than strokes
+    parts = [contour]
     if 6 <= stroke < 0.4 * max(mask.shape):
-        width = 2 * int(0.2 * stroke) + 1
-        mask = cv2.morphologyEx(mask, cv2.MORPH_OPEN, np.ones((width, width), np.uint8))
-    contours = cv2.findContours(mask, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE, offset=offset)[0]
-    hulls = [cv2.convexHull(contour).reshape(-1, 2).astype(float) for contour in contours]
-    spans = [np.ptp(hull, axis=0).max() for hull in hulls]
-    for hull, span in zip(hulls, spans, strict=True):
-        if span < 0.6 * max(spans):
-            continue
-        kind, corners = recognise(grey, enclose(hull))
-        outline = hull[np.argmax(hull @ _DIRECTIONS, axis=0)] + 0.4 * _DIRECTIONS.T
-        solid = kind == "letter" and stroke > 0.6 * np.linalg.norm(corners[1:3] - corners[:2], axis=1).min()
-        yield Blob(small.original(outline), small.original(corners), kind, stroke * small.factor, bool(solid), cut)
+        opened = cv2.morphologyEx(mask, cv2.MORPH_OPEN, np.ones((2 * int(0.2 * stroke) + 1,) * 2, np.uint8))
+        parts = list(cv2.findContours(opened, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE, offset=(x - 1, y - 1))[0])
+    spans = [max(cv2.boundingRect(part)[2:]) for part in parts]
+    cut = min(x, y) == 0 or x + width == ink.shape[1] or y + height == ink.shape[0]
+    for part, span in zip(parts, spans, strict=True):
+        if span >= 0.6 * max(spans):
+            yield cv2.convexHull(part).reshape(-1, 2).astype(np.float32), stroke, cut

@@ -10,12 +10,13 @@ from typing import Protocol
 import numpy as np
 
 from .fitting import blurred_step
-from .light import Array, project, square_to
+from .light import Array, turned
 
 # The line fitted to a bent edge crosses it at these two places.
 _GAUSS = 0.5 + np.array([-0.5, 0.5]) / np.sqrt(3)
 _FIFTHS = np.arange(6) / 5
 _AROUND = np.linspace(0, 2 * np.pi, 32, endpoint=False)
+_CHORDS = 64
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,20 +33,18 @@ class Figure(Protocol):
     start: Array  # the standard's proportions
     prior: Array
     size: Array  # weights that make the mean of width and height from the parameters
-
-    def distance(self, shape: Array, u: Array, v: Array) -> Array:
-        """From the nearest edge, in sides."""
+    emphasis: Array  # the share of the pixels that each side of the outline gets
 
     def cover(self, at: Patches, shape: Array, blur: Array, halo: Array) -> tuple[Array, list[Array]]:
         """The share of ink, and its derivatives by the shape, the two logarithms of the blur, and the halo."""
 
-    def points(self, shape: Array, frame: Array) -> Array:
-        """What is measured, in the picture."""
+    def points(self, shapes: Array) -> Array:
+        """What is measured, in each frame."""
 
-    def outline(self, shape: Array, frame: Array) -> Array: ...
+    def outlines(self, shapes: Array) -> Array:
+        """The corners of a polygon around the ink, in each frame."""
 
-    def centre(self, shape: Array) -> Array:
-        """In the frame."""
+    def centres(self, shapes: Array) -> Array: ...
 
 
 class TumblingE:
@@ -55,10 +54,7 @@ class TumblingE:
     prior = np.array([0.2, *[0.03] * 4, 0.2, 0.2, 0.03, 0.2, 0.05, *[0.03] * 4])
     size = np.array([-0.5, 0, 0, 0, 0, 0.5, -0.5, 0, 0.5, 0, 0, 0, 0, 0])
     _PLACE = np.array([*_FIFTHS, 0, 0.2, 1, 1], np.float32)[:, None, None]
-
-    def distance(self, shape: Array, u: Array, v: Array) -> Array:
-        across = np.where(u < shape[7], np.minimum(np.abs(v), np.abs(1 - v)), np.abs(v - shape[:6, None]).min(axis=0))
-        return np.asarray(np.minimum(across, np.abs(u - shape[6:9, None]).min(axis=0)))
+    emphasis = np.array([16, 5.3, 6, 3, 6, 5.3, 6, 3, 6, 5.3, 16, 16])  # most on the outside, which is the size
 
     def cover(self, at: Patches, shape: Array, blur: Array, halo: Array) -> tuple[Array, list[Array]]:
         u_mid, v_mid, u_rate, v_rate = at.u - 0.5, at.v - 0.5, at.u_px / blur[0], at.v_px / blur[1]
@@ -79,24 +75,27 @@ class TumblingE:
         by_halo = (by_v * v_halo).sum(axis=0) + (by_u * u_halo).sum(axis=0)
         return side * whole - arm * gaps - short * middle, [*edges_v, *edges_u, *tilts, *blurs, by_halo]
 
-    def points(self, shape: Array, frame: Array) -> Array:
+    def points(self, shapes: Array) -> Array:
         """Two points on each of nine edges: six across the bars, then the back, the spine and the tips."""
-        place = self._PLACE[:9, 0]
-        first, last = np.repeat(shape[10:].reshape(2, 2), [6, 3], axis=0).T[..., None]
-        across = shape[:9, None] + (first * (1 - place) + last * place) * (_GAUSS - 0.5)
+        place = self._PLACE[:9, 0, 0]
+        tilts = shapes[:, [10] * 6 + [12] * 3] * (1 - place) + shapes[:, [11] * 6 + [13] * 3] * place
+        across = shapes[:, :9, None] + tilts[..., None] * (_GAUSS - 0.5)
         points = np.stack([np.broadcast_to(_GAUSS, across.shape), across], axis=-1)
-        points[6:] = points[6:, :, ::-1]
-        return project(frame, points)
+        points[:, 6:] = points[:, 6:, :, ::-1]
+        return points
 
-    def outline(self, shape: Array, frame: Array) -> Array:
-        u = shape[[6, 8, 8, 7, 7, 9, 9, 7, 7, 8, 8, 6]]
-        v = np.repeat(shape[:6], 2)
-        tilt_u, tilt_v = shape[12] * (1 - u) + shape[13] * u, shape[10] * (1 - v) + shape[11] * v
-        return project(frame, np.column_stack([u + tilt_u * (v - 0.5), v + tilt_v * (u - 0.5)]))
+    def outlines(self, shapes: Array) -> Array:
+        u, v = shapes[:, [6, 8, 8, 7, 7, 9, 9, 7, 7, 8, 8, 6]], np.repeat(shapes[:, :6], 2, axis=1)
+        top, bottom, back, tips = shapes[:, 10:].T[..., None]
+        tilt_u, tilt_v = back * (1 - u) + tips * u, top * (1 - v) + bottom * v
+        return np.stack([u + tilt_u * (v - 0.5), v + tilt_v * (u - 0.5)], axis=-1)
 
-    def centre(self, shape: Array) -> Array:
-        corners = self.outline(shape, np.eye(3))[[0, 1, 10, 11]]
-        return project(square_to(corners), np.full(2, 0.5))
+    def centres(self, shapes: Array) -> Array:
+        """Where the diagonals cross, which perspective leaves true."""
+        first, second, third, fourth = self.outlines(shapes)[:, [0, 1, 10, 11]].swapaxes(0, 1)
+        normal = turned(fourth - second)
+        share = np.sum((second - first) * normal, axis=1) / np.sum((third - first) * normal, axis=1)
+        return np.asarray(first + share[:, None] * (third - first))
 
 
 def _harmonics(cos: Array, sin: Array) -> Array:
@@ -109,12 +108,7 @@ class LandoltRing:
     start = np.array([0.5, 0, 0, 0, 0, 0.3, 0, 0, 0, 0, 0.4, 0.6])
     prior = np.array([0.1, 0.1, 0.1, 0.05, 0.05, 0.03, 0.03, 0.03, 0.02, 0.02, 0.05, 0.05])
     size = np.array([2.0, *[0] * 11])
-
-    def distance(self, shape: Array, u: Array, v: Array) -> Array:
-        radius = np.hypot(u - 0.5, v - 0.5) + 1e-6
-        edges = shape[:10].reshape(2, 5) @ _harmonics((u - 0.5) / radius, (v - 0.5) / radius)
-        gap = np.where((u > 0.75) & (u < 1), np.abs(v - shape[10:, None]).min(axis=0), 1)
-        return np.asarray(np.minimum(np.abs(radius - edges).min(axis=0), gap))
+    emphasis = np.array([*[1.0] * (_CHORDS - 1), 3, *[0.5] * (_CHORDS - 1), 3])
 
     def cover(self, at: Patches, shape: Array, blur: Array, halo: Array) -> tuple[Array, list[Array]]:
         radius, angle = np.hypot(at.u - 0.5, at.v - 0.5), np.arctan2(at.v - 0.5, at.u - 0.5)
@@ -137,14 +131,18 @@ class LandoltRing:
         sides = [side * at.v_px / blur[1] for side in gap]
         return ring * kept, [*(harmonics * outer / width), *(harmonics * inner / width), *sides, *blurs, by_halo]
 
-    def points(self, shape: Array, frame: Array) -> Array:
+    def points(self, shapes: Array) -> Array:
         """Points around the outer edge and the inner one, each starting at the gap."""
-        cos, sin = np.cos(_AROUND), np.sin(_AROUND)
-        radii = shape[:10].reshape(2, 5) @ _harmonics(cos, sin)
-        return project(frame, 0.5 + radii[..., None] * np.column_stack([cos, sin]))
+        return np.stack([_circle(shapes[:, :5], _AROUND), _circle(shapes[:, 5:10], _AROUND)], axis=1)
 
-    def outline(self, shape: Array, frame: Array) -> Array:
-        return np.asarray(self.points(shape, frame)[0])
+    def outlines(self, shapes: Array) -> Array:
+        outer, inner = (np.linspace(gap, 2 * np.pi - gap, _CHORDS) for gap in np.arcsin([0.1 / 0.5, 0.1 / 0.3]))
+        return np.concatenate([_circle(shapes[:, :5], outer), _circle(shapes[:, 5:10], inner[::-1])], axis=1)
 
-    def centre(self, shape: Array) -> Array:
-        return 0.5 + shape[1:3]
+    def centres(self, shapes: Array) -> Array:
+        return 0.5 + shapes[:, 1:3]
+
+
+def _circle(harmonics: Array, angles: Array) -> Array:
+    cos, sin = np.cos(angles), np.sin(angles)
+    return np.asarray(0.5 + (harmonics @ _harmonics(cos, sin))[..., None] * np.column_stack([cos, sin]))

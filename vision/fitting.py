@@ -64,7 +64,7 @@ def fit_patches(model: Model, light: Array, used: Array, start: Array, prior: Ar
         step = np.linalg.solve(normal, gradient[..., None])[..., 0]
         reach = np.abs(step / stride).max(axis=1, keepdims=True)
         values += step / np.maximum(reach, 1)
-        if np.quantile(reach, 0.95) < 0.02:
+        if np.mean(reach < 0.02) >= 0.95:
             break
     variance = (weights * residuals**2).sum(axis=1) / np.maximum(weights.sum(axis=1) - start.shape[1], 1)
     misfit = np.sqrt((residuals**2).sum(axis=1) / count)

@@ -1,15 +1,17 @@
 """Fitting one figure to each of several glyphs of about one size."""
 
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+from typing import Literal, Self
 
 import numpy as np
 
 from .figures import Figure, Patches
 from .fitting import fit_patches
-from .light import UNIT_SQUARE, Array, Light, project
+from .light import UNIT_SQUARE, Array, Light, project, turned, unit
 
-MAX_CANDIDATES = 12_000
+BAND_BLURS = 4
+GOLDEN_RATIO = (1 + 5**0.5) / 2
 JPEG_CORRELATION = 1.5  # neighbouring pixels share their noise, so a fit's own estimate is low by about this
 
 Free = Literal["shape", "blur", "all"]
@@ -26,16 +28,26 @@ class Guess:
     """Where a fit starts, or where it ended. Each array has one entry for each glyph."""
 
     frames: Array  # homographies from the unit square
+    clear_px: Array  # how far its own ground reaches around it
     shapes: Array
     blur_px: Array
     halo: Array
     ground: Array
     ink: Array
 
-    @property
+    def only(self, chosen: Array) -> Self:
+        return replace(self, **{own.name: getattr(self, own.name)[chosen] for own in fields(self)})
+
+    def updated(self, chosen: Array, others: Self) -> Self:
+        copy = self.only(np.arange(len(self.frames)))
+        for own in fields(self):
+            getattr(copy, own.name)[chosen] = getattr(others, own.name)
+        return copy
+
+    @cached_property
     def sides_px(self) -> Array:
         """The distance between each frame's opposite sides, across u and across v."""
-        corners = np.array([project(frame, UNIT_SQUARE) for frame in self.frames])
+        corners = project(self.frames, UNIT_SQUARE)
         u, v = ((corners[:, a] + corners[:, 2] - corners[:, b] - corners[:, 0]) / 2 for a, b in ((1, 3), (3, 1)))
         area = np.abs(u[:, 0] * v[:, 1] - u[:, 1] * v[:, 0])
         return np.asarray(area[:, None] / np.linalg.norm(np.stack([v, u], axis=1), axis=2))
@@ -47,10 +59,10 @@ class Fitted(Guess):
     misfit: Array
 
 
-def fit_glyphs(light: Light, figure: Figure, guess: Guess, margin_px: float, free: Free, pixels: int = 1400) -> Fitted:
+def fit_glyphs(light: Light, figure: Figure, guess: Guess, free: Free, pixels: int = 700) -> Fitted:
     """Fit the pixels near the edges. Where strokes are thin, contrast and blur must be known beforehand."""
     sides = guess.sides_px
-    at, values, used = _sample(light, figure, guess, margin_px, pixels)
+    at, values, used = _sample(light, figure, guess, pixels)
     contrast, n = guess.ink - guess.ground, len(figure.start)
     u_mid, v_mid = at.u - 0.5, at.v - 0.5
 
@@ -73,6 +85,7 @@ def fit_glyphs(light: Light, figure: Figure, guess: Guess, margin_px: float, fre
     size_variance = figure.size @ fit.covariance[:, :n, :n] @ figure.size
     return Fitted(
         frames=guess.frames,
+        clear_px=guess.clear_px,
         shapes=fit.values[:, :n],
         blur_px=np.exp(fit.values[:, n : n + 2].mean(axis=1)),
         halo=np.clip(fit.values[:, n + 2], -0.9, 0.6),
@@ -83,23 +96,39 @@ def fit_glyphs(light: Light, figure: Figure, guess: Guess, margin_px: float, fre
     )
 
 
-def _sample(light: Light, figure: Figure, guess: Guess, margin_px: float, most: int) -> tuple[Patches, Array, Array]:
-    """Each glyph's pixels, padded to one length. Of a large glyph an even scatter is enough."""
-    random, sides = np.random.default_rng(0), guess.sides_px
-    chosen = []
-    for frame, shape, side, blur in zip(guess.frames, guess.shapes, sides, guess.blur_px, strict=True):
-        band_px = 4 * blur + 1
-        margin = min(band_px, margin_px) / side
-        corners = project(frame, UNIT_SQUARE * (1 + 2 * margin) - margin)
-        first, size = np.floor(corners.min(axis=0)).astype(int), np.ceil(np.ptp(corners, axis=0)).astype(int) + 2
-        drawn = random.choice(size.prod(), min(size.prod(), MAX_CANDIDATES), replace=False)
-        pixels = first + np.column_stack(np.divmod(drawn, size[1]))
-        place = project(np.linalg.inv(frame), pixels)
-        inside = (np.abs(place - 0.5) < 0.5 + margin).all(axis=1)
-        near = np.flatnonzero(inside & (figure.distance(shape, *place.T) < band_px / side.mean()))[:most]
-        chosen.append(np.column_stack([place[near], *light.at(pixels[near])]))
-    table = np.zeros((4, len(chosen), max(map(len, chosen))), np.float32)
-    for index, columns in enumerate(chosen):
-        table[:, index, : len(columns)] = columns.T
-    u_px, v_px = sides.T[..., None].astype(np.float32)
-    return Patches(table[0], table[1], u_px, v_px), table[2], table[3]
+def _sample(light: Light, figure: Figure, guess: Guess, most: int) -> tuple[Patches, Array, Array]:
+    """Each glyph's pixels, padded to one length: all of a small one, and of a large one a scatter along its edges."""
+    sides, band_px = guess.sides_px, BAND_BLURS * guess.blur_px + 1
+    margin = (np.minimum(band_px, guess.clear_px)[:, None] / sides)[:, None]
+    corners = project(guess.frames, UNIT_SQUARE * (1 + 2 * margin) - margin)
+    box = np.ceil(np.ptp(corners, axis=1).max(axis=0)).astype(int) + 2
+    if box.prod() <= 1.3 * most:
+        pixels = np.floor(corners.min(axis=1, keepdims=True)) + np.argwhere(np.ones(box))
+    else:
+        pixels = np.rint(project(guess.frames, _along_edges(figure, guess.shapes, band_px[:, None] / sides, most)))
+    place = project(np.linalg.inv(guess.frames), pixels)
+    values, inside = light.at(pixels.astype(int))
+    (u, v), (u_px, v_px) = np.moveaxis(place, 2, 0).astype(np.float32, "C"), sides.T[..., None].astype(np.float32)
+    used = inside & (np.abs(u - 0.5) < 0.5 + margin[..., 0]) & (np.abs(v - 0.5) < 0.5 + margin[..., 1])
+    if box.prod() > 1.3 * most:
+        used &= _first_of_each(pixels @ [1, 1 << 20])
+    return Patches(u, v, u_px, v_px), values, used.astype(np.float32)
+
+
+def _along_edges(figure: Figure, shapes: Array, band: Array, count: int) -> Array:
+    """Places spread evenly along the outline, and most densely right on it, where a pixel says most."""
+    ends = np.cumsum([0, *figure.emphasis])
+    side, part = np.divmod(np.interp((np.arange(count) + 0.5) / count * ends[-1], ends, np.arange(len(ends))), 1)
+    evenly = 2 * (np.arange(count) * GOLDEN_RATIO % 1) - 1
+    starts = figure.outlines(shapes)
+    sides = np.roll(starts, -1, axis=1) - starts
+    starts, sides, normals = (own.take(side.astype(int), axis=1) for own in (starts, sides, turned(unit(sides + 1e-9))))
+    return np.asarray(starts + part[:, None] * sides + ((evenly + evenly**3) / 2)[:, None] * normals * band[:, None])
+
+
+def _first_of_each(keys: Array) -> Array:
+    """A pixel that was drawn twice counts once."""
+    order = np.argsort(keys, axis=1)
+    first = np.empty(keys.shape, bool)
+    np.put_along_axis(first, order, np.diff(np.take_along_axis(keys, order, 1), prepend=-np.inf) > 0, 1)
+    return first

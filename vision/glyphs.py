@@ -1,85 +1,87 @@
-"""Telling a tumbling E and a Landolt ring from other ink, at any rotation and slant."""
+"""Telling a tumbling E and a Landolt ring from other ink, at any rotation and slant. All blobs are done at once."""
 
 from typing import Literal
 
 import cv2
 import numpy as np
 
-from .light import Array, fit_line, project, square_to, turned
+from .light import Array, turned
 
 Kind = Literal["e", "ring", "letter"]
 
 E_CELLS = np.array([[1, 1, 1, 1, 1], [1, 0, 0, 0, 0], [1, 1, 1, 1, 1], [1, 0, 0, 0, 0], [1, 1, 1, 1, 1]])
+E_LIKENESS = 0.82  # the correlation with those cells; an H or a B stays below it
+HUGGED_PX = 30
 _E_TEMPLATES = np.array([np.rot90(E_CELLS - E_CELLS.mean(), -turn).ravel() for turn in range(4)]) / (5 * E_CELLS.std())
 _CELL_CENTRES = (np.stack(np.meshgrid(range(5), range(5)), axis=-1).reshape(-1, 2) + 0.5) / 5
 _AROUND = np.linspace(0, 2 * np.pi, 48, endpoint=False)
 _CIRCLE = np.column_stack([np.cos(_AROUND), np.sin(_AROUND)])
 _PROBES = np.vstack([_CELL_CENTRES, 0.5 + 0.4 * _CIRCLE, 0.5 + 0.12 * _CIRCLE[::6], 0.5 + 0.6 * _CIRCLE[6::12]])
-_NORMALS = np.array([np.cos(np.radians(np.arange(0, 180, 2))), np.sin(np.radians(np.arange(0, 180, 2)))])
+_NORMALS = np.array([np.cos(np.radians(np.arange(0, 180, 2))), np.sin(np.radians(np.arange(0, 180, 2)))], np.float32)
 _APART = np.arange(33, 46)  # steps of 2 degrees between the sides: a slant of up to 24 degrees
 _SECOND = (np.arange(90)[:, None] + _APART) % 90
-_SINES = np.sin(np.radians(2 * _APART)) ** 2  # squared, so that a round blob gets a rectangle
+_SINES = np.sin(np.radians(2 * _APART), dtype=np.float32) ** 2  # squared, so that a round blob gets a rectangle
 
 
-def enclose(hull: Array) -> Array:
-    """The corners, clockwise, of the tightest quadrilateral around a hull of pixel centres."""
-    reach = hull @ _NORMALS
-    low, high = reach.min(axis=0) - 0.4, reach.max(axis=0) + 0.4
-    first, apart = np.unravel_index(np.argmin((high - low)[:, None] * (high - low)[_SECOND] / _SINES), _SECOND.shape)
-    second = _SECOND[first, apart]
-    offsets = [[low[first], high[first], high[first], low[first]], [low[second]] * 2 + [high[second]] * 2]
-    corners = np.linalg.solve(_NORMALS[:, [first, second]].T, offsets).T
-    if turned(corners[1] - corners[0]) @ (corners[2] - corners[1]) < 0:
-        corners = corners[::-1]
-    square = cv2.contourArea(hull.astype(np.float32)) > 0.87 * cv2.contourArea(corners.astype(np.float32))
-    return _hug(hull, corners) if square and min((high - low)[[first, second]]) > 30 else corners
+def enclose(hulls: list[Array]) -> Array:
+    """The corners, clockwise, of the tightest quadrilateral around each hull of pixel centres."""
+    reach, starts = np.concatenate(hulls) @ _NORMALS, np.cumsum([0, *map(len, hulls[:-1])])
+    low, high = np.minimum.reduceat(reach, starts) - 0.4, np.maximum.reduceat(reach, starts) + 0.4
+    areas = (high - low)[..., None] * (high - low)[:, _SECOND] / _SINES
+    first, apart = np.unravel_index(areas.reshape(len(hulls), -1).argmin(axis=1), _SECOND.shape)
+    sides = np.column_stack([first, _SECOND[first, apart]])
+    low, high = np.take_along_axis(low, sides, 1), np.take_along_axis(high, sides, 1)
+    offsets = np.where(np.array([[0, 1, 1, 0], [0, 0, 1, 1]], bool), high[..., None], low[..., None])
+    corners = np.linalg.solve(_NORMALS.T[sides], offsets).transpose(0, 2, 1).astype(float)
+    for index in np.flatnonzero((high - low).min(axis=1) > HUGGED_PX):
+        corners[index] = _hug(hulls[index], corners[index])
+    backward = np.sum(turned(corners[:, 1] - corners[:, 0]) * (corners[:, 2] - corners[:, 1]), axis=1) < 0
+    return np.where(backward[:, None, None], corners[:, ::-1], corners)
 
 
 def _hug(hull: Array, corners: Array) -> Array:
-    """Lay each side on the hull: under perspective a large E is no parallelogram."""
-    steps = np.linspace(0, 1, 24, endpoint=False)[:, None, None]
-    points = (hull + steps * (np.roll(hull, -1, axis=0) - hull)).reshape(-1, 2)
-    u, v = project(np.linalg.inv(square_to(corners)), points).T
-    lines = []
-    for along, across in ((u, v), (v, 1 - u), (u, 1 - v), (v, u)):
-        side = points[(np.abs(along - 0.5) < 0.35) & (across < 0.2)]
-        if len(side) < 4:
-            return corners
-        centre, direction = fit_line(side)
-        lines.append(np.append(turned(direction), -turned(direction) @ centre))
-    crossings = np.cross(np.roll(lines, 1, axis=0), lines)
-    return np.asarray(crossings[:, :2] / crossings[:, 2:]) if np.abs(crossings[:, 2]).min() > 0.7 else corners
+    """Under perspective a large E is no parallelogram."""
+    area = cv2.contourArea(hull)
+    if area < 0.87 * cv2.contourArea(corners.astype(np.float32)):
+        return corners
+    four = cv2.approxPolyN(hull, 4).reshape(-1, 2)
+    if len(four) != 4 or cv2.contourArea(four) > 1.05 * area:
+        return corners
+    return np.asarray(
+        four + 0.55 * (four - four.mean(axis=0)) / np.sqrt(area / 2)
+    )  # from pixels' centres to their edges
 
 
-def recognise(grey: Array, corners: Array) -> tuple[Kind, Array]:
-    """The kind of a dark glyph, and its corners turned so that it opens toward the second side."""
-    sides = np.linalg.norm(corners[1:3] - corners[:2], axis=1)
-    if sides.min() < 5 or sides.max() > 1.6 * sides.min():
-        return "letter", corners
-    to_picture = square_to(corners)
-    probes = project(to_picture, _PROBES).astype(np.float32)[None]
-    ink = -cv2.remap(grey, probes[..., 0], probes[..., 1], cv2.INTER_LINEAR, None, cv2.BORDER_REPLICATE)[0].astype(
-        float
-    )
-    cells, ring, hole, outside = np.split(ink, [25, 73, 81])
-    likeness = _E_TEMPLATES @ cells / (5 * cells.std() + 1e-9)
-    facing = np.roll(corners, -int(np.argmax(likeness)), axis=0)
-    if likeness.max() > 0.82:
-        return "e", facing
-    gap = _ring_gap(ring, hole, outside)
-    if gap is None:
-        return "letter", facing
-    square = np.array([-gap - turned(gap), gap - turned(gap), gap + turned(gap), turned(gap) - gap])
-    return "ring", project(to_picture, 0.5 + square / 2)
+def recognise(grey: Array, corners: Array) -> tuple[list[Kind], Array]:
+    """The kind of each dark glyph, and its corners turned so that it opens toward the second side."""
+    probes = _within(corners, _PROBES).astype(np.float32)
+    ink = -cv2.remap(grey, probes[..., 0], probes[..., 1], cv2.INTER_LINEAR, None, cv2.BORDER_REPLICATE).astype(float)
+    cells, ring, hole, outside = np.split(ink, [25, 73, 81], axis=1)
+    likeness = cells @ _E_TEMPLATES.T / (5 * cells.std(axis=1, keepdims=True) + 1e-9)
+    sides = np.linalg.norm(corners[:, 1:3] - corners[:, :2], axis=2)
+    squarish = (sides.min(axis=1) >= 5) & (sides.max(axis=1) <= 1.6 * sides.min(axis=1))
+    is_e = squarish & (likeness.max(axis=1) > E_LIKENESS)
+    is_ring, gap = _ring_gaps(ring, hole, outside)
+    is_ring &= squarish & ~is_e
+
+    facing = np.take_along_axis(corners, (likeness.argmax(axis=1)[:, None, None] + np.arange(4)[:, None]) % 4, 1)
+    square = np.stack([-gap - turned(gap), gap - turned(gap), gap + turned(gap), turned(gap) - gap], axis=1)
+    kinds: list[Kind] = ["e" if e else "ring" if ring else "letter" for e, ring in zip(is_e, is_ring, strict=True)]
+    return kinds, np.where(is_ring[:, None, None], _within(corners, 0.5 + square / 2), facing)
 
 
-def _ring_gap(ring: Array, hole: Array, outside: Array) -> Array | None:
-    """The direction of the one narrow gap in a ring that is clear inside and at its corners."""
-    ink, ground = np.median(ring), np.median(outside)
-    light = (ink - ring) / max(ink - ground, 1e-9)
-    open_ = light > max(0.55 * light.max(), 0.25)
-    clear = max(hole.max(), outside.max()) < (ink + ground) / 2
-    if not clear or not 1 <= open_.sum() <= 8 or np.count_nonzero(open_ != np.roll(open_, 1)) != 2:
-        return None
-    direction = light[open_] @ _CIRCLE[open_]
-    return np.asarray(direction / np.linalg.norm(direction))
+def _within(corners: Array, places: Array) -> Array:
+    """Places in the unit square, carried into each quadrilateral."""
+    u, v = places[..., 0], places[..., 1]
+    return np.asarray(np.stack([(1 - u) * (1 - v), u * (1 - v), u * v, (1 - u) * v], axis=-1) @ corners)
+
+
+def _ring_gaps(ring: Array, hole: Array, outside: Array) -> tuple[Array, Array]:
+    """Which are rings with one narrow gap, clear inside and at their corners; and the direction of that gap."""
+    ink, ground = np.median(ring, axis=1, keepdims=True), np.median(outside, axis=1, keepdims=True)
+    light = (ink - ring) / np.maximum(ink - ground, 1e-9)
+    gap = light > np.maximum(0.55 * light.max(axis=1, keepdims=True), 0.25)
+    clear = (np.hstack([hole, outside]) < (ink + ground) / 2).all(axis=1)
+    single = (gap.sum(axis=1) <= 8) & (np.sum(gap != np.roll(gap, 1, axis=1), axis=1) == 2)
+    direction = (light * gap) @ _CIRCLE
+    return clear & single, direction / (np.linalg.norm(direction, axis=1, keepdims=True) + 1e-12)

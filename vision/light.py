@@ -1,6 +1,7 @@
 """A picture's two uses: reduced, to find things in; and original pixels in linear light, to measure them on."""
 
 import math
+import statistics
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,6 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[Any]  # points are (x, y) in the last axis, with pixel centres at whole numbers
+
+_QUARTER_TURN = np.array([-1, 1], np.int8)
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,11 +71,13 @@ def unit(vectors: Array) -> Array:
 
 def turned(vectors: Array) -> Array:
     """A quarter turn, from x toward y."""
-    return np.stack([-vectors[..., 1], vectors[..., 0]], axis=-1)
+    return np.asarray(vectors[..., ::-1] * _QUARTER_TURN)
 
 
 def project(homography: Array, points: Array) -> Array:
-    mapped = points @ homography[:, :2].T + homography[:, 2]
+    """Points through one homography, or each list of points through its own."""
+    last = homography[..., 2]
+    mapped = points @ homography[..., :2].swapaxes(-1, -2) + (last if homography.ndim == 2 else last[:, None])
     return np.asarray(mapped[..., :2] / mapped[..., 2:])
 
 
@@ -93,3 +98,8 @@ def fit_line(points: Array) -> tuple[Array, Array]:
     angle = math.atan2(2 * x @ y, x @ x - y @ y) / 2
     direction = np.array([math.cos(angle), math.sin(angle)])
     return centre, direction if direction @ (points[-1] - points[0]) >= 0 else -direction
+
+
+def median(few: Array) -> float:
+    """Of a handful of numbers, for which numpy's takes twenty times as long."""
+    return float(statistics.median(few.tolist()))

@@ -85,8 +85,10 @@ def _refine(light: Light, seen: Sighting | Marker) -> Marker | None:
     across = -turned(unit(along))
     cell_px = np.sum((project(to_picture, places + normals / CELLS) - centres) * across, axis=1)
     cell = float(cell_px.min())
-    half_width = min(0.45 * cell, 5 * seen.blur_px + 1) if isinstance(seen, Marker) else 0.45 * cell
-    strips = fit_strips(light, centres, across, 0.3 * cell, half_width)
+    if isinstance(seen, Marker):
+        strips = fit_strips(light, centres, across, 0.3 * cell, min(0.45 * cell, 5 * seen.blur_px + 1))
+    else:  # a wide and sparse look, to place the narrow one
+        strips = fit_strips(light, centres, across, 0.2 * cell, 0.45 * cell, profiles=3)
 
     shifts_px = np.sum((strips.points - centres) * across, axis=1)
     design = np.column_stack([_bends(places - 0.5, normals) * cell_px[:, None], np.ones(len(places))])

@@ -7,8 +7,8 @@ import numpy as np
 
 from .blobs import Blob
 from .glyphs import Kind
-from .light import Array, unit
-from .runs import Boxes, merit
+from .light import Array, median, unit
+from .runs import Boxes
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,11 +43,12 @@ def complete_rows(boxes: Boxes, runs: list[Array], stack: list[Array], kind: Kin
 
 
 def _slant(boxes: Boxes, run: Array, otherwise: float) -> float:
-    return float(np.polyfit(boxes.x[run], boxes.y[run], 1)[0]) if len(run) > 1 else otherwise
+    x = boxes.x[run] - boxes.x[run].mean()
+    return float(x @ boxes.y[run] / (x @ x)) if x.any() else otherwise
 
 
 def _in_line(boxes: Boxes, run: Array, slant: float, widest: float) -> Array:
-    height, dx = np.median(boxes.height[run]), boxes.x - boxes.x[run].mean()
+    height, dx = median(boxes.height[run]), boxes.x - boxes.x[run].mean()
     off_line = np.abs(boxes.y - boxes.y[run].mean() - slant * dx)
     in_line = (off_line < 0.4 * height + 0.004 * np.abs(dx)) & (np.abs(dx) < 0.85 * widest + 1.5 * height)
     in_line &= boxes.height < 4 * height  # a frame's box has its centre on some row
@@ -66,7 +67,7 @@ class _Band:
 
     @cached_property
     def height(self) -> float:
-        return float(np.median(self.boxes.height[self.run]))
+        return median(self.boxes.height[self.run])
 
     @cached_property
     def sized(self) -> Array:
@@ -78,23 +79,23 @@ class _Band:
     @cached_property
     def alike(self) -> Array:
         """Of the run's height and boldness, and of its width where optotypes are square."""
-        boxes, width = self.boxes, np.median(self.boxes.width[self.run])
-        strokes = np.array([blob.stroke_px for blob in boxes.blobs])
+        boxes, width = self.boxes, median(self.boxes.width[self.run])
         alike = self.sized & (np.abs(boxes.height - self.height) < 0.15 * self.height + 1.2)
-        alike &= strokes > 0.65 * np.median(strokes[self.run]) - 0.5
+        alike &= boxes.stroke > 0.65 * median(boxes.stroke[self.run]) - 0.5
         return np.asarray(alike & ((self.kind == "letter") | (np.abs(boxes.width - width) < 0.15 * width + 1.2)))
 
     @cached_property
     def sure(self) -> Array:
         """Recognised as the chart's kind of optotype, and no narrower than the rest, as a 3 would be."""
         aspect = self.boxes.width / self.boxes.height
-        same_kind = np.array([blob.kind == self.kind != "letter" for blob in self.boxes.blobs])
-        return np.asarray(self.sized & same_kind & (np.abs(np.log(aspect / np.median(aspect[self.run]))) < 0.25))
+        same_kind = (self.boxes.kind == self.kind) & (self.kind != "letter")
+        return np.asarray(self.sized & same_kind & (np.abs(np.log(aspect / median(aspect[self.run]))) < 0.25))
 
     def members(self, runs: list[Array], words: Array, labels_above: list[Array]) -> Array:
-        bold = np.array([merit(blob) >= 1 for blob in self.boxes.blobs])
+        bold = self.boxes.merit >= 1
         letters = self.sized & bold & (self.kind == "letter")
-        own = np.isin(np.arange(len(bold)), self.run)
+        own = np.zeros_like(bold)
+        own[self.run] = True
         chosen = self.sure.copy()
         if self.sure[self.run].mean() < 0.5:  # letters, or too blurred to tell: the run stands, with groups beside it
             chosen |= own | (self.alike & bold & (len(self.run) == 1))
@@ -104,15 +105,16 @@ class _Band:
         chosen |= (self.alike | letters) & self.between(chosen)
         while (more := self._next_in_step(chosen) & (self.alike | letters) & ~words).any():
             chosen |= more
-        labels = chosen & ~self.sure & (self._crowded(chosen) | self._under(labels_above))
-        chosen &= ~labels | self.between(chosen & ~labels)
+        if (unsure := chosen & ~self.sure).any():
+            labels = unsure & (self._crowded(chosen) | self._under(labels_above))
+            chosen &= ~labels | self.between(chosen & ~labels)
         return chosen if chosen.any() else own
 
     def strays(self, chosen: Array) -> Array:
         """Ink between the optotypes, and what the picture's border cuts off beside them."""
         boxes = self.boxes
         bulky = (np.maximum(boxes.width, boxes.height) > 0.55 * self.height) & (boxes.height > 0.35 * self.height)
-        cut = np.array([blob.cut and blob.stroke_px < 0.4 * self.height + 4 for blob in boxes.blobs]) & self.sized
+        cut = boxes.cut & (boxes.stroke < 0.4 * self.height + 4) & self.sized
         beside = self._beyond(chosen) < 1.2 * max(self._pitch(chosen), 2 * self.height)
         return np.asarray(self.inside & ~chosen & ((bulky & self.between(chosen)) | (cut & beside)))
 
@@ -124,7 +126,7 @@ class _Band:
         return np.asarray(np.maximum(x[chosen].min(initial=np.inf) - x, x - x[chosen].max(initial=-np.inf)))
 
     def _pitch(self, chosen: Array) -> float:
-        return float(np.median(np.diff(np.sort(self.boxes.x[chosen])))) if chosen.sum() > 1 else 0
+        return median(np.diff(np.sort(self.boxes.x[chosen]))) if chosen.sum() > 1 else 0
 
     def _next_in_step(self, chosen: Array) -> Array:
         return np.asarray(np.abs(self._beyond(chosen) - self._pitch(chosen)) < 0.15 * self._pitch(chosen))

@@ -4,8 +4,10 @@ Rows are measured from the largest down. Thin strokes never reach the darkness o
 looks like a wider pale one, so small rows take their contrast and blur from the nearest large optotypes.
 """
 
+import math
+import statistics
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
 from typing import Literal
 
 import numpy as np
@@ -13,7 +15,7 @@ import numpy as np
 from .blobs import Blob
 from .figures import Figure, LandoltRing, TumblingE
 from .glyph_fit import Fitted, Guess, fit_glyphs
-from .light import UNIT_SQUARE, Array, Light, project, square_to
+from .light import UNIT_SQUARE, Array, Light, crop, median, project, square_to
 from .members import Row
 from .rows import Layout
 
@@ -21,6 +23,7 @@ MIN_STROKE_BLURS = 1.5  # below this the bars of an E keep about a tenth of thei
 MIN_STROKE_PX = 1.25
 THICK_STROKE_BLURS = 8.0
 MAX_MISFIT = 0.14
+CORNERED_PX = 24
 
 Flaw = Literal["small", "damaged"]
 
@@ -49,122 +52,148 @@ def is_too_small(stroke_px: float, blur_px: float) -> bool:
 
 
 def measure_figures(light: Light, layout: Layout) -> list[list[Optotype]]:
-    """A chart of Es or of rings."""
-    figure: Figure = TumblingE() if layout.kind == "e" else LandoltRing()
-    rows: list[list[Optotype]] = []
-    for row in layout.rows:
-        sound = [optotype for above in rows for optotype in above if not optotype.flaw]
-        anchors = [optotype for optotype in sound if optotype.is_thick] or sound[:4]
-        guess = _guess(light, figure, row, layout, anchors)
-        margin_px = max(_narrowest_gap_px(row) / 2, 1.5)
-        if not anchors:
-            guess = _with_blur_found(light, figure, guess, margin_px)
-        elif guess.sides_px.mean() > 50 * guess.blur_px.mean():
-            # A first fit, blurred on purpose, finds edges that lie far from the standard's proportions.
-            soft = replace(guess, blur_px=np.maximum(guess.sides_px.mean(axis=1) / 60, guess.blur_px))
-            guess = replace(guess, shapes=fit_glyphs(light, figure, soft, margin_px, "blur", pixels=500).shapes)
-        known = None
-        if anchors and guess.sides_px.mean() / 5 < THICK_STROKE_BLURS * guess.blur_px.mean():
-            guess = _facing_best(light, figure, guess, row, layout, margin_px)
-            known = fit_glyphs(light, figure, guess, margin_px, "shape")
-        free = fit_glyphs(light, figure, known or guess, margin_px, "all")
-        rows.append(_optotypes(figure, row, known or free, free))
-    return rows
+    """A chart of Es or of rings: its top row, then all rows with thick strokes, then the rest."""
+    fitter = _Fitter(light, TumblingE() if layout.kind == "e" else LandoltRing(), layout)
+    rows = fitter.thick(layout.rows[:1], [])
+    if not (top := _anchors(rows)):
+        return rows + [own for row in layout.rows[1:] for own in fitter.thick([row], [])]
+    least_px = 5 * THICK_STROKE_BLURS * median(np.array([optotype.blur_px for optotype in top]))
+    count = next((i for i, row in enumerate(layout.rows) if i and row.blobs[0].size_px < least_px), len(layout.rows))
+    rows += fitter.thick(layout.rows[1:count], top) if count > 1 else []
+    anchors = _anchors(rows)
+    return rows + [
+        own
+        for first in range(count, len(layout.rows), 2)
+        for own in fitter.thin(layout.rows[first : first + 2], anchors)
+    ]
+
+
+def _anchors(rows: list[list[Optotype]]) -> list[Optotype]:
+    sound = [optotype for row in rows for optotype in row if not optotype.flaw]
+    return [optotype for optotype in sound if optotype.is_thick] or sound
 
 
 def nearest(optotypes: list[Optotype], blob: Blob, count: int = 4) -> list[Optotype]:
-    return sorted(optotypes, key=lambda optotype: float(np.hypot(*(optotype.centre - blob.centre))))[:count]
+    x, y = blob.centre.tolist()
+    return sorted(optotypes, key=lambda optotype: math.dist(optotype.centre.tolist(), (x, y)))[:count]
 
 
 def levels(light: Light, blob: Blob, dark_ink: bool, anchors: list[Optotype]) -> tuple[float, float]:
     """The light of the ground around a blob and of its ink, the ink's by way of the anchors where there are any."""
-    window, _ = light.around(blob.corners, 0.15 * blob.size_px + 2)
-    step = max(len(window) // 40, 1)
-    darkest, dark, bright, brightest = np.percentile(window[::step, ::step], [6, 25, 75, 94])
+    window, _ = crop(light.codes, blob.corners, 0.15 * blob.size_px + 2)
+    step = max(len(window) // 30, 1)
+    codes = np.sort(window[::step, ::step], axis=None)
+    darkest, dark, bright, brightest = light.table[codes[len(codes) * np.array([6, 25, 75, 94]) // 100]].tolist()
     ground, ink = (bright, darkest) if dark_ink else (dark, brightest)
     if anchors and dark_ink:  # uneven light scales ink and paper alike
-        ink = ground * np.median([anchor.ink / anchor.ground for anchor in anchors])
+        ink = ground * statistics.median(anchor.ink / anchor.ground for anchor in anchors)
     elif anchors:
-        ink = ground + np.median([anchor.ink - anchor.ground for anchor in anchors])
-    return float(ground), float(ink if abs(ink - ground) > 1e-4 else ground + 1e-4)
+        ink = ground + statistics.median(anchor.ink - anchor.ground for anchor in anchors)
+    return ground, ink if abs(ink - ground) > 1e-4 else ground + 1e-4
 
 
-def _guess(light: Light, figure: Figure, row: Row, layout: Layout, anchors: list[Optotype]) -> Guess:
-    optics = []
-    for blob in row.blobs:
-        near = nearest(anchors, blob)
-        blur_px, halo = np.median([(a.blur_px, a.halo) for a in near] or [(max(blob.size_px / 60, 0.8), 0)], axis=0)
-        optics.append((max(blur_px, 0.4), halo, *levels(light, blob, layout.dark_ink, near)))
-    frames = np.array([square_to(_corners(blob, layout, anchors)) for blob in row.blobs])
-    return Guess(frames, np.tile(figure.start, (len(frames), 1)), *np.transpose(optics))
+@dataclass(frozen=True, eq=False)
+class _Fitter:
+    light: Light
+    figure: Figure
+    layout: Layout
+
+    def thick(self, rows: Sequence[Row], anchors: list[Optotype]) -> list[list[Optotype]]:
+        """Rows that show their own contrast and blur."""
+        guess = self._guess(rows, anchors)
+        guess = guess if anchors else self._with_blur_found(guess)
+        fit = fit_glyphs(self.light, self.figure, guess, "all")
+        moved_px = np.abs(fit.shapes - guess.shapes).max(axis=1) * guess.sides_px.mean(axis=1)
+        if (astray := (moved_px > 2 * guess.blur_px) | (fit.misfit > MAX_MISFIT / 2)).any():
+            # A fit that is blurred on purpose finds edges that lie far from the standard's proportions.
+            again = guess.only(astray)
+            soft = replace(again, blur_px=np.maximum(again.sides_px.mean(axis=1) / 60, again.blur_px))
+            again = replace(again, shapes=fit_glyphs(self.light, self.figure, soft, "blur").shapes)
+            fit = fit.updated(astray, fit_glyphs(self.light, self.figure, again, "all"))
+        return self._optotypes(rows, fit, fit)
+
+    def thin(self, rows: Sequence[Row], anchors: list[Optotype]) -> list[list[Optotype]]:
+        """Rows that borrow their optics. A second fit, which does not, shows how much that mattered."""
+        fit = fit_glyphs(self.light, self.figure, self._facing_best(rows, self._guess(rows, anchors)), "shape")
+        return self._optotypes(rows, fit, fit_glyphs(self.light, self.figure, fit, "all"))
+
+    def _guess(self, rows: Sequence[Row], anchors: list[Optotype]) -> Guess:
+        frames, optics = [], []
+        for blob in (blob for row in rows for blob in row.blobs):
+            near = nearest(anchors, blob)
+            blur_px = statistics.median([anchor.blur_px for anchor in near] or [max(blob.size_px / 60, 0.8)])
+            halo = statistics.median([anchor.halo for anchor in near] or [0])
+            optics.append((max(blur_px, 0.4), halo, *levels(self.light, blob, self.layout.dark_ink, near)))
+            round_e = self.layout.kind == "e" and near and (blob.kind != "e" or blob.size_px < CORNERED_PX)
+            frames.append(square_to(_laid_along(blob, near[0]) if round_e else blob.corners))
+        clear_px = np.concatenate([np.full(len(row.blobs), max(_narrowest_gap_px(row) / 2, 1.5)) for row in rows])
+        return Guess(np.array(frames), clear_px, np.tile(self.figure.start, (len(frames), 1)), *np.transpose(optics))
+
+    def _with_blur_found(self, guess: Guess) -> Guess:
+        """The pixels that a fit takes depend on the blur, so it is repeated until they reach far enough."""
+        for _ in range(4):
+            expected_px = guess.blur_px.mean()
+            guess = fit_glyphs(self.light, self.figure, guess, "blur")
+            if guess.blur_px.mean() < 1.3 * expected_px:
+                break
+        return replace(guess, blur_px=np.maximum(guess.blur_px, 0.7))
+
+    def _facing_best(self, rows: Sequence[Row], guess: Guess) -> Guess:
+        """Where an optotype was too small to recognise, let the fit say which way it opens."""
+        unknown = np.array([blob.kind != self.layout.kind for row in rows for blob in row.blobs])
+        chosen = np.flatnonzero(unknown & (guess.sides_px.mean(axis=1) > 4 * MIN_STROKE_PX))
+        if not len(chosen):
+            return guess
+        count = 4 if self.layout.kind == "e" else 8
+        cos, sin = np.cos(2 * np.pi / count), np.sin(2 * np.pi / count)
+        turn = np.array([[cos, -sin, (1 - cos + sin) / 2], [sin, cos, (1 - cos - sin) / 2], [0, 0, 1]])
+        turns = np.tile([np.linalg.matrix_power(turn, times) for times in range(count)], (len(chosen), 1, 1))
+        trials = guess.only(np.repeat(chosen, count))
+        trials = replace(trials, frames=trials.frames @ turns)
+        best = fit_glyphs(self.light, self.figure, trials, "shape", 400).misfit.reshape(-1, count).argmin(axis=1)
+        return guess.updated(chosen, trials.only(count * np.arange(len(chosen)) + best))
+
+    def _optotypes(self, rows: Sequence[Row], fit: Fitted, free: Fitted) -> list[list[Optotype]]:
+        figure, sides_px = self.figure, fit.sides_px.mean(axis=1)
+        in_frames = figure.points(fit.shapes)
+        points = project(fit.frames, in_frames.reshape(len(in_frames), -1, 2)).reshape(in_frames.shape)
+        outlines, boxes = project(fit.frames, figure.outlines(fit.shapes)), project(fit.frames, UNIT_SQUARE)
+        centres = project(fit.frames, figure.centres(fit.shapes)[:, None])[:, 0]
+        strokes_px, doubts_px = (
+            fit.shapes @ figure.size * sides_px / 5,
+            (free.shapes - fit.shapes) @ figure.size * sides_px,
+        )
+        numbers = np.column_stack([strokes_px, fit.blur_px, fit.halo, fit.ground, fit.ink, fit.scatter_px, doubts_px])
+        misshapen = (free.misfit > MAX_MISFIT) | (np.abs(fit.shapes - figure.start).max(axis=1) > 0.25)
+
+        def optotype(i: int, blob: Blob, row: Array) -> Optotype:
+            stroke_px, blur_px, halo, ground, ink, scatter_px, doubt_px = numbers[i].tolist()
+            small = is_too_small(median(strokes_px[row]), max(blur_px, median(fit.blur_px[row])))
+            flaw: Flaw | None = "small" if small else "damaged" if blob.cut or misshapen[i] else None
+            outline = boxes[i] if flaw else outlines[i]
+            return Optotype(
+                points[i], outline, centres[i], stroke_px, blur_px, halo, ground, ink, scatter_px, doubt_px, flaw
+            )
+
+        indices = np.split(np.arange(len(points)), np.cumsum([len(row.blobs) for row in rows[:-1]], dtype=int))
+        return [
+            [optotype(i, blob, own) for i, blob in zip(own, row.blobs, strict=True)]
+            for row, own in zip(rows, indices, strict=True)
+        ]
 
 
-def _with_blur_found(light: Light, figure: Figure, guess: Guess, margin_px: float) -> Guess:
-    """The pixels that a fit takes depend on the blur, so it is repeated until they reach far enough."""
-    for _ in range(4):
-        expected_px = guess.blur_px.mean()
-        guess = fit_glyphs(light, figure, guess, margin_px, "blur", pixels=500)
-        if guess.blur_px.mean() < 1.3 * expected_px:
-            break
-    return replace(guess, blur_px=np.maximum(guess.blur_px, 0.7))
-
-
-def _corners(blob: Blob, layout: Layout, anchors: list[Optotype]) -> Array:
+def _laid_along(blob: Blob, neighbour: Optotype) -> Array:
     """A small E's own outline is too round to show its sides, so they are laid parallel to a larger neighbour's."""
-    if layout.kind != "e" or not anchors or (blob.kind == "e" and blob.size_px > 24):
-        return blob.corners
-    edges = nearest(anchors, blob, 1)[0].points
-    axes = np.array([edges[0, 1] - edges[0, 0], edges[6, 1] - edges[6, 0]])
+    axes = neighbour.points[[0, 6], 1] - neighbour.points[[0, 6], 0]
     place = blob.outline @ np.linalg.inv(axes)
     corners = (place.min(axis=0) + UNIT_SQUARE * np.ptp(place, axis=0)) @ axes
     first = int(np.argmin(np.linalg.norm(corners - blob.corners[0], axis=1)))
-    return np.asarray(np.roll(corners, -first, axis=0))
+    return np.asarray(corners[np.arange(first, first + 4) % 4])
 
 
 def _narrowest_gap_px(row: Row) -> float:
-    spans = [blob.outline @ row.along for blob in row.blobs]
-    return float(min((right.min() - left.max() for left, right in pairwise(spans)), default=np.inf))
-
-
-def _facing_best(light: Light, figure: Figure, guess: Guess, row: Row, layout: Layout, margin_px: float) -> Guess:
-    """Where a row was too small to recognise, let the fit say which way each optotype opens."""
-    if all(blob.kind == layout.kind for blob in row.blobs) or guess.sides_px.mean() < 4 * MIN_STROKE_PX:
-        return guess
-    count = 4 if layout.kind == "e" else 8
-    cos, sin = np.cos(2 * np.pi / count), np.sin(2 * np.pi / count)
-    turn = np.array([[cos, -sin, (1 - cos + sin) / 2], [sin, cos, (1 - cos - sin) / 2], [0, 0, 1]])
-    frames = np.array([guess.frames @ np.linalg.matrix_power(turn, times) for times in range(count)])
-    misfits = [fit_glyphs(light, figure, replace(guess, frames=f), margin_px, "shape", 400).misfit for f in frames]
-    return replace(guess, frames=frames[np.argmin(misfits, axis=0), np.arange(len(row.blobs))])
-
-
-def _optotypes(figure: Figure, row: Row, fit: Fitted, free: Fitted) -> list[Optotype]:
-    sides_px = fit.sides_px.mean(axis=1)
-    strokes_px, doubts_px = fit.shapes @ figure.size * sides_px / 5, (free.shapes - fit.shapes) @ figure.size * sides_px
-    optotypes = []
-    for i, (blob, shape, frame) in enumerate(zip(row.blobs, fit.shapes, fit.frames, strict=True)):
-        flaw: Flaw | None = None
-        if is_too_small(float(np.median(strokes_px)), max(fit.blur_px[i], np.median(fit.blur_px))):
-            flaw = "small"
-        elif blob.cut or free.misfit[i] > MAX_MISFIT or np.abs(shape - figure.start).max() > 0.25:
-            flaw = "damaged"
-        outline = project(frame, UNIT_SQUARE) if flaw else figure.outline(shape, frame)
-        optotypes.append(
-            Optotype(
-                points=figure.points(shape, frame),
-                outline=outline,
-                centre=project(frame, figure.centre(shape)),
-                stroke_px=float(strokes_px[i]),
-                blur_px=float(fit.blur_px[i]),
-                halo=float(fit.halo[i]),
-                ground=float(fit.ground[i]),
-                ink=float(fit.ink[i]),
-                scatter_px=float(fit.scatter_px[i]),
-                doubt_px=float(doubts_px[i]),
-                flaw=flaw,
-            )
-        )
-    return optotypes
+    spans = np.array([blob.outline for blob in row.blobs]) @ row.along
+    return float(np.min(spans[1:].min(axis=1) - spans[:-1].max(axis=1), initial=np.inf))
 
 
 def has_glare(light: Light, row: list[Optotype], width_px: float, along: Array) -> bool:

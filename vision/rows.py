@@ -1,17 +1,21 @@
 """The rows of an eye chart: a stack of runs that shrink from the top down."""
 
+import itertools
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from .blobs import Blob, find_blobs
 from .glyphs import Kind
-from .light import Array, Reduced, crop, reduce, unit
+from .light import Array, Reduced, crop, median, reduce
 from .members import Row, complete_rows
-from .runs import Boxes, find_runs, likely_directions, merit
+from .runs import Boxes, find_runs, likely_directions
 
 FINE_MEGAPIXELS = 16
+SMALLEST_PX = 6  # of the reduced picture
+CERTAIN_EVIDENCE = 20  # some five rows of Es or rings, which nothing else on a wall looks like
 GROWTH = (0.86, 2.7)  # from one row to the next; a faulty chart must be found too
 
 
@@ -27,66 +31,90 @@ class Layout:
         return np.concatenate([blob.corners for row in self.rows for blob in row.blobs])
 
 
+@dataclass(frozen=True, eq=False)
+class _Stack:
+    """The runs that make a chart, before each is completed into a row."""
+
+    boxes: Boxes
+    words: Array
+    runs: list[Array]  # all that there are
+    chosen: list[Array]
+    kind: Kind
+    dark_ink: bool
+    evidence: float
+
+
 def find_layout(codes: Array, small: Reduced, hidden: list[Array]) -> Layout | None:
     """Find the chart in the reduced picture, then all its rows in a closer look. `hidden` are markers' corners."""
-    guesses = []
-    for dark_ink in (True, False):
-        for reach in (min(small.grey.shape) / 3, min(small.grey.shape) / 20):
-            blobs = _outside(find_blobs(small, dark_ink, reach, smallest_px=6), hidden)
-            guesses += [_arrange(blobs, along, dark_ink) for along in (likely_directions(blobs) if blobs else [])]
-    rough = max(filter(None, guesses), key=lambda layout: layout.evidence, default=None)
+    rough = None
+    for guess in _guesses(small, hidden):
+        rough = guess if rough is None or guess.evidence > rough.evidence else rough
+        if rough.kind != "letter" and rough.evidence > CERTAIN_EVIDENCE:
+            break
     if rough is None:
         return None
-    along, top_px = unit(np.mean([row.along for row in rough.rows], axis=0)), rough.rows[0].blobs[0].size_px
-    window, origin = crop(codes, _surroundings(rough, along), top_px / 2)
+    top_px = median(rough.boxes.height[rough.chosen[0]])
+    window, origin = crop(codes, _surroundings(rough, top_px), top_px / 4)
     close = reduce(window, FINE_MEGAPIXELS, origin)
     blobs = _outside(find_blobs(close, rough.dark_ink, 1.2 * top_px / close.factor, smallest_px=2), hidden)
-    return _arrange(blobs, along, rough.dark_ink) if blobs else None
+    fine = _stack(blobs, rough.boxes.axes[0], rough.dark_ink) if blobs else None
+    if fine is None:
+        return None
+    rows = complete_rows(fine.boxes, fine.runs, fine.chosen, fine.kind, fine.words)
+    return Layout(tuple(rows), fine.kind, fine.dark_ink, fine.evidence)
 
 
-def _surroundings(rough: Layout, along: Array) -> Array:
+def _guesses(small: Reduced, hidden: list[Array]) -> Iterator[_Stack]:
+    """For either polarity, for a chart that fills the picture or is a small part of it, and in several directions."""
+    for dark_ink, share in itertools.product((True, False), (1 / 3, 1 / 20)):
+        blobs = _outside(find_blobs(small, dark_ink, share * min(small.grey.shape), SMALLEST_PX), hidden)
+        yield from filter(None, (_stack(blobs, along, dark_ink) for along in likely_directions(blobs)))
+
+
+def _surroundings(rough: _Stack, top_px: float) -> Array:
     """The corners of a box that has room for the rows which the reduced picture does not show."""
-    axes = np.array([along, [-along[1], along[0]]])
-    points = rough.points @ axes.T
-    (left, top), (right, bottom) = points.min(axis=0), points.max(axis=0)
-    side, length = 0.35 * (right - left), max(bottom - top, right - left)
-    box = np.array([[x, y] for x in (left - side, right + side) for y in (top - length, bottom + 1.5 * length)])
-    return np.asarray(box @ axes)
+    boxes, own = rough.boxes, np.concatenate(rough.chosen)
+    left, right, top, bottom = boxes.x[own].min(), boxes.x[own].max(), boxes.y[own].min(), boxes.y[own].max()
+    side = 0.4 * (right - left) + top_px
+    pitch = (bottom - top) / (len(rough.chosen) - 1) if len(rough.chosen) > 1 else right - left
+    below = max(16 - len(rough.chosen), 3) * pitch
+    box = np.array([[x, y] for x in (left - side, right + side) for y in (top - 4 * top_px, bottom + below)])
+    return np.asarray(box @ boxes.axes)
 
 
 def _outside(blobs: list[Blob], hidden: list[Array]) -> list[Blob]:
-    discs = [(corners.mean(axis=0), np.linalg.norm(corners[2] - corners[0]) / 2.4) for corners in hidden]
-    return [blob for blob in blobs if all(np.linalg.norm(blob.centre - centre) > radius for centre, radius in discs)]
+    centres, clear = np.reshape([blob.centre for blob in blobs], (-1, 2)), np.ones(len(blobs), bool)
+    for corners in hidden:
+        clear &= np.linalg.norm(centres - corners.mean(axis=0), axis=1) > np.linalg.norm(corners[2] - corners[0]) / 2.4
+    return list(itertools.compress(blobs, clear))
 
 
-def _arrange(blobs: list[Blob], along: Array, dark_ink: bool) -> Layout | None:
+def _stack(blobs: list[Blob], along: Array, dark_ink: bool) -> _Stack | None:
     """The best chart whose rows run in about this direction, either way up."""
     boxes = Boxes.of(blobs, along)
     words = boxes.in_words()
     runs = find_runs(boxes, ~words & (boxes.width < 1.7 * boxes.height) & (boxes.width > 0.2 * boxes.height))
     if not runs:
         return None
-    inverted = Boxes.of(blobs, -along)
-    upright, upside_down = _best_stack(boxes, runs), _best_stack(inverted, [run[::-1] for run in runs])
-    evidence, stack = max(upright, upside_down, key=lambda found: round(found[0], 6))
-    if evidence > upright[0] + 1e-6:
-        boxes, runs = inverted, [run[::-1] for run in runs]
+    inverted = boxes.upside_down(), [run[::-1] for run in runs]
+    (evidence, stack), (other_evidence, other_stack) = _best_stack(boxes, runs), _best_stack(*inverted)
+    if other_evidence > evidence + 1e-6:
+        (boxes, runs), evidence, stack = inverted, other_evidence, other_stack
     kind = _family(boxes, stack)
     stack = _trimmed(boxes, stack, kind)
-    if not any(sum(merit(blobs[index]) >= 1 for index in run) >= 2 for run in stack):
+    if not any(np.sum(boxes.merit[run] >= 1) >= 2 for run in stack):
         return None
-    stack = _with_single_rows(boxes, stack, kind, words)
-    return Layout(tuple(complete_rows(boxes, runs, stack, kind, words)), kind, dark_ink, evidence)
+    return _Stack(boxes, words, runs, _with_single_rows(boxes, stack, kind, words), kind, dark_ink, evidence)
 
 
 def _best_stack(boxes: Boxes, runs: list[Array]) -> tuple[float, list[Array]]:
     """By dynamic programming: each run adds its merit, less where it is no smaller or lies off the axis."""
     runs = sorted(runs, key=lambda run: boxes.y[run].mean())
     x, y = (np.array([(along[run[0]] + along[run[-1]]) / 2 for run in runs]) for along in (boxes.x, boxes.y))
-    height = np.array([np.median(boxes.height[run]) for run in runs])
+    height = np.array([median(boxes.height[run]) for run in runs])
     width = np.array([np.ptp(boxes.x[run]) for run in runs]) + height
     slant = np.array([(boxes.y[run[-1]] - boxes.y[run[0]]) / np.ptp(boxes.x[run]) for run in runs])
-    worth = np.array([np.mean([merit(boxes.blobs[index]) for index in run]) * min(len(run), 5) for run in runs])
+    worth = np.array([boxes.merit[run].mean() * min(len(run), 5) for run in runs])
     total, above = worth.copy(), np.full(len(runs), -1)
     for i in range(1, len(runs)):
         wider, growth = np.maximum(width[:i], width[i]), height[:i] / height[i]
@@ -120,8 +148,8 @@ def _trimmed(boxes: Boxes, stack: list[Array], kind: Kind) -> list[Array]:
         return kind != "letter" and 2 * sum(boxes.blobs[index].kind == kind for index in run) >= len(run)
 
     def foreign(run: Array, above: Array, pitch: float) -> bool:
-        height, before = np.median(boxes.height[run]), np.median(boxes.height[above])
-        square = 0.75 < np.median(boxes.width[run] / boxes.height[run]) < 1.33
+        height, before = median(boxes.height[run]), median(boxes.height[above])
+        square = 0.75 < median(boxes.width[run] / boxes.height[run]) < 1.33
         far = boxes.y[run].mean() - boxes.y[above].mean() > 1.6 * pitch
         short = 2 * len(run) < len(above) or 3 * np.ptp(boxes.x[run]) < np.ptp(boxes.x[above])
         no_smaller = height > 0.95 * before + 1.2
@@ -142,10 +170,10 @@ def _trimmed(boxes: Boxes, stack: list[Array], kind: Kind) -> list[Array]:
 
 def _with_single_rows(boxes: Boxes, stack: list[Array], kind: Kind, words: Array) -> list[Array]:
     """Many charts begin with rows of one optotype, which make no run."""
-    fitting = np.array([merit(blob) >= 1 and kind in ("letter", blob.kind) for blob in boxes.blobs]) & ~words
+    fitting = (boxes.merit >= 1) & ((boxes.kind == kind) | (kind == "letter")) & ~words
     while True:
         run = stack[0]
-        height, width = np.median(boxes.height[run]), np.ptp(boxes.x[run]) + boxes.width[run].mean()
+        height, width = median(boxes.height[run]), np.ptp(boxes.x[run]) + boxes.width[run].mean()
         clear = boxes.y[run].mean() - boxes.y - (boxes.height + height) / 2
         above = fitting & (clear > -0.1 * height) & (clear < 1.5 * boxes.height) & (boxes.width < 1.5 * boxes.height)
         above &= (boxes.height > 1.05 * height) & (boxes.height < GROWTH[1] * height)

@@ -1,12 +1,12 @@
 """Runs of like glyphs, evenly spaced along one direction: what a row of optotypes is, and a word is not."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 
 from .blobs import Blob
-from .light import Array, turned
+from .light import Array, median, turned
 
 WORD_GAP = 0.24  # of the height: letters of a word stand closer than this, optotypes further apart
 MAX_PITCH = 16  # heights; the last row of a chart made for 2.5 m comes near it
@@ -23,16 +23,22 @@ class Boxes:
     y: Array
     width: Array
     height: Array
-    known: Array  # recognised as an E or a ring
+    merit: Array
+    stroke: Array
+    kind: Array
+    cut: Array
 
     @classmethod
     def of(cls, blobs: list[Blob], along: Array) -> Self:
         axes = np.array([along, turned(along)])
         outlines = np.array([blob.outline for blob in blobs]) @ axes.T
         low, high = outlines.min(axis=1), outlines.max(axis=1)
-        known = np.array([blob.kind != "letter" for blob in blobs])
+        traits = (np.array([getattr(blob, name) for blob in blobs]) for name in ("merit", "stroke_px", "kind", "cut"))
         (x, y), (width, height) = (low + high).T / 2, (high - low).T
-        return cls(blobs, axes, x, y, width, height, known)
+        return cls(blobs, axes, x, y, width, height, *traits)
+
+    def upside_down(self) -> Self:
+        return replace(self, axes=-self.axes, x=-self.x, y=-self.y)
 
     def in_words(self) -> Array:
         """Which blobs have another so close beside them that they are lettering."""
@@ -42,12 +48,14 @@ class Boxes:
         close = (gap < WORD_GAP * self.height[:, None] + 0.7) & level & comparable
         np.fill_diagonal(close, False)
         # The two large optotypes of a top row stand close too, but they are square and bold, and only two.
-        lone = (close.sum(axis=1) == 1) & (self.width > 0.85 * self.height) & [merit(blob) >= 1 for blob in self.blobs]
-        return np.asarray((close & ~(lone & lone[:, None])).any(axis=1) & ~self.known)
+        lone = (close.sum(axis=1) == 1) & (self.width > 0.85 * self.height) & (self.merit >= 1)
+        return np.asarray((close & ~(lone & lone[:, None])).any(axis=1) & (self.kind == "letter"))
 
 
 def likely_directions(blobs: list[Blob]) -> list[Array]:
     """The directions in which glyphs most often have a neighbour of their own size."""
+    if not blobs:
+        return []
     centres, sizes = np.array([blob.centre for blob in blobs]), np.array([blob.size_px for blob in blobs])
     apart = centres - centres[:, None]
     pitch = np.hypot(apart[..., 0], apart[..., 1]) / sizes[:, None]
@@ -55,7 +63,7 @@ def likely_directions(blobs: list[Blob]) -> list[Array]:
     first = np.flatnonzero(pitch.min(axis=1) < MAX_PITCH)
     dx, dy = apart[first, pitch[first].argmin(axis=1)].T
     angles = np.arctan2(dy, dx)
-    votes = np.array([merit(blobs[index]) for index in first]) * np.sqrt(sizes[first])
+    votes = np.array([blobs[index].merit for index in first]) * np.sqrt(sizes[first])
     directions: list[Array] = []
     while len(directions) < 3 and votes.any():
         near = np.cos(2 * (angles - angles[:, None])) > np.cos(np.radians(20))
@@ -65,13 +73,6 @@ def likely_directions(blobs: list[Blob]) -> list[Array]:
         votes[np.cos(2 * (angles - angle)) > np.cos(np.radians(30))] = 0
         votes[peak] = 0
     return directions
-
-
-def merit(blob: Blob) -> float:
-    """How much a blob looks like an optotype, whose strokes are a fifth of its size."""
-    if blob.kind != "letter":
-        return 1.5
-    return 0.3 if blob.solid or blob.stroke_px < 0.13 * blob.size_px else 1.0
 
 
 def find_runs(boxes: Boxes, usable: Array) -> list[Array]:
@@ -94,7 +95,7 @@ def find_runs(boxes: Boxes, usable: Array) -> list[Array]:
 
 def _in_text(boxes: Boxes, run: Array) -> bool:
     """Whether a run is only the odd letters of a line of text, with the rest between them."""
-    height = np.median(boxes.height[run])
+    height = median(boxes.height[run])
     x, y = boxes.x[run], boxes.y[run]
     near = (np.abs(boxes.y - np.interp(boxes.x, x, y)) < 0.4 * height) & (boxes.height > 0.6 * height)
     near &= (boxes.x + boxes.width / 2 > x[0] - height) & (boxes.x - boxes.width / 2 < x[-1] + height)
@@ -106,7 +107,7 @@ def _in_text(boxes: Boxes, run: Array) -> bool:
 def _regular_parts(boxes: Boxes, chain: Array) -> list[Array]:
     """Break a chain where it jumps, sideways or onward, as it does to reach a row's label."""
     dx, dy = np.diff(boxes.x[chain]), np.diff(boxes.y[chain])
-    pitch, height = np.sort(dx)[(len(dx) - 1) // 2], np.median(boxes.height[chain])
-    slant = np.median(dy / dx)
+    pitch, height = np.sort(dx)[(len(dx) - 1) // 2], median(boxes.height[chain])
+    slant = median(dy / dx)
     breaks = (dx > 1.6 * pitch) | (np.abs(dy - slant * dx) > 0.25 * height + 1)
     return [part for part in np.split(chain, np.flatnonzero(breaks) + 1) if len(part) > 1]

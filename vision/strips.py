@@ -7,7 +7,6 @@ import numpy as np
 from .fitting import blurred_step, fit_patches
 from .light import Array, Light, turned
 
-SAMPLES_ALONG = 16
 MAX_SAMPLES_ACROSS = 25
 
 
@@ -19,10 +18,12 @@ class Strips:
     good: Array
 
 
-def fit_strips(light: Light, centres: Array, normals: Array, half_length_px: float, half_width_px: float) -> Strips:
+def fit_strips(
+    light: Light, centres: Array, normals: Array, half_length_px: float, half_width_px: float, profiles: int = 16
+) -> Strips:
     """Find one edge near each centre. No other edge may come within the half width of it."""
     count_across = min(2 * round(half_width_px) + 1, MAX_SAMPLES_ACROSS)
-    count_along = int(np.clip(2 * half_length_px + 1, 2, SAMPLES_ALONG))
+    count_along = int(np.clip(2 * half_length_px + 1, 2, profiles))
     grid = np.meshgrid(
         np.linspace(-half_width_px, half_width_px, count_across),
         np.linspace(-half_length_px, half_length_px, count_along),

@@ -8,7 +8,7 @@ from ...standards.results import Item, Plot, Series, Shape, Verdict, View, worst
 from ...vision.light import Array
 from .reading import Reading
 
-MAX_OUTLINE_POINTS = 48
+MAX_OUTLINE_POINTS = 64
 
 
 def outline(points: Array, item: str = "", verdict: Verdict = "measured", label: str = "") -> Shape:
@@ -20,11 +20,12 @@ def annotate(reading: Reading, items: list[Item], name: str) -> View:
     """Each optotype in the verdict on its own height, and each row's name in the verdict on the whole row."""
     by_id = {item.id: item for item in items}
     shapes = [outline(marker.corners, label=f"#{marker.id}") for marker in reading.survey.markers]
-    for row in filter(lambda row: row.lines, reading.rows):
+    seen = [row for row in reading.rows if row.lines]
+    for row, place in zip(seen, _beside(reading, np.array([row.optotypes[-1].centre for row in seen])), strict=True):
         members = by_id[f"height/{row.name}"].members
         shapes += [outline(o.outline, m.id, m.verdict) for o, m in zip(row.optotypes, members, strict=True)]
         verdict = worst(item.verdict for item in items if item.id.endswith(f"/{row.name}"))
-        shapes.append(outline(_beside(reading, row.optotypes[-1].centre), "", verdict, str(row.name)))
+        shapes.append(outline(place[None], "", verdict, str(row.name)))
     shapes += [
         outline(stray.outline, verdict="undecided") for row in reading.survey.layout.rows for stray in row.strays
     ]
@@ -32,12 +33,12 @@ def annotate(reading: Reading, items: list[Item], name: str) -> View:
     return View(name=name, source=picture.source.name, shapes=tuple(shapes), pixels=picture.codes)
 
 
-def _beside(reading: Reading, point: Array) -> Array:
-    """A point level with another, past the chart's widest row and its labels."""
+def _beside(reading: Reading, points: Array) -> Array:
+    """Points level with others, past the chart's widest row and its labels."""
     mapping, (height, width) = reading.survey.plane.map, reading.survey.picture.codes.shape
-    across = mapping(reading.survey.layout.points)[0, :, 0]
-    place = np.array([[across.max() + 0.2 * np.ptp(across), mapping(point)[0, 1]]])
-    return np.asarray(np.clip(mapping.pixels(place), 0, [width - 1, height - 1]))
+    across, places = mapping(reading.survey.layout.points)[0, :, 0], mapping(points)[0]
+    places[:, 0] = across.max() + 0.2 * np.ptp(across)
+    return np.asarray(np.clip(mapping.pixels(places), 0, [width - 1, height - 1]))
 
 
 def error_plots(items: list[Item]) -> tuple[Plot, ...]:

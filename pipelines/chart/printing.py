@@ -140,5 +140,5 @@ def blemish_items(reading: Reading, suffix: str) -> tuple[list[Item], list[Shape
 
 
 def _largest(reading: Reading, blemish: Blemish) -> str:
-    size = reading.in_mm(Estimate(blemish.diameter_px * reading.survey.plane.pixel_length(blemish.centre)))
+    size = reading.in_mm(Estimate(blemish.diameter_px * float(reading.survey.plane.pixel_lengths(blemish.centre))))
     return Text(f"the largest is about {size.value:.2g} mm across", f"最大的直径约 {size.value:.2g} mm") if size else ""

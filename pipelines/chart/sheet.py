@@ -44,7 +44,7 @@ def _edge(reading: Reading, axis: int, sign: int, longest_mm: float, unit_mm: fl
     )
     if index is None:
         return None
-    pixel = survey.plane.pixel_length(rays[RAYS // 2, index])
+    pixel = float(survey.plane.pixel_lengths(rays[RAYS // 2, index]))
     half_width_px = max(LASTING_MM / unit_mm / pixel, 4 * survey.rows[0][0].blur_px)
     strips = fit_strips(survey.light, rays[:, index], unit(rays[:, index] - rays[:, 0]), half_width_px, half_width_px)
     if strips.good.mean() < 0.5:

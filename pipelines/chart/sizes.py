@@ -3,11 +3,12 @@
 from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from ...calibration.estimate import Cause, Estimate, mean
-from ...vision.light import Array, turned, unit
+from ...vision.light import Array, median, turned, unit
 from ...vision.optotypes import Optotype
 from .reference import MARKER_INK_MM, rectangular
 from .survey import Survey
@@ -19,6 +20,12 @@ TONE_MOST = 0.5  # no tone curve moves an edge further
 MODEL, SHARPENING = 0.02, 0.08
 SHARPEST_BLUR_PX = 0.55  # a sharper edge can lie anywhere within its pixel
 LETTER_BAND_PX = 0.3
+
+
+class _Placed(NamedTuple):
+    points: Array  # in the plane, under each set of its mapping
+    row: int
+    pixel_length: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,20 +43,20 @@ class Sizes:
     def row(self, sizes: list[Estimate]) -> Estimate:
         """The mean. Optotypes that differ by more than their fits allow add to its scatter."""
         values, whole = np.array([size.value for size in sizes]), mean(sizes)
-        seen = 1.48 * np.median(np.abs(values - np.median(values))) / np.sqrt(len(values))
+        seen = 1.48 * median(np.abs(values - median(values))) / np.sqrt(len(values))
         extra = np.sqrt(max(seen**2 - whole.budget().get("scatter", 0) ** 2, 0))
         return whole + Estimate(0, {("scatter", sizes[0].value): float(extra)})
 
     def facing(self, optotype: Optotype) -> str:
         """The way in which an E opens."""
-        back, tips = self.survey.plane.map(optotype.points[[6, 8]].mean(axis=1))[0]
+        back, tips = self._placed[optotype].points[0, [6, 8]].sum(axis=1)
         return WAYS[round(np.arctan2(*(tips - back)[::-1]) / (np.pi / 2)) % 4]
 
     def between_edges(
         self, optotype: Optotype, first: int, last: int, ink: int = 1, which: Hashable = None
     ) -> Estimate:
         """The distance between two of an E's edges, which are numbered as `TumblingE.points` lists them."""
-        edges = self.survey.plane.map(optotype.points[[first, last]])
+        edges = self._placed[optotype].points[:, [first, last]]
         normal = turned(unit(np.sum(edges[:, :, 1] - edges[:, :, 0], axis=1)))
         distances = np.abs(np.sum(np.diff(edges.mean(axis=2), axis=1)[:, 0] * normal, axis=1))
         return self.survey.plane.estimate(distances) + self._edge_errors(
@@ -58,7 +65,7 @@ class Sizes:
 
     def _edge_errors(self, optotype: Optotype, which: Hashable, ink: int = 1) -> Estimate:
         """What the picture adds to the uncertainty of a length between two edges. `ink` is -1 across a gap."""
-        row = next(index for index, row in enumerate(self.survey.rows) if optotype in row)
+        _, row, length = self._placed[optotype]
         thinness = min(4 * optotype.blur_px / optotype.stroke_px, 3) ** 2
         undersampled_px = 0.4 * max(1 - optotype.blur_px / SHARPEST_BLUR_PX, 0)
         share = MODEL * max(thinness, 1) ** 0.5 + SHARPENING * self._sharpening * thinness
@@ -69,28 +76,39 @@ class Sizes:
             ("blur", (row, which)): float(model_px),
             ("blur", (row, "optics")): rectangular(optotype.doubt_px),
         }
-        length = self.survey.plane.pixel_length(optotype.centre)
         terms = {cause: u * length for cause, u in pixels.items()}
         if self.marker_mm and self.survey.tone.origin != "option":  # the markers' own ink spread passes for tone
             terms["tone", "markers"] = 2 * ink * rectangular(MARKER_INK_MM) / self.marker_mm
         return Estimate(0, terms)
 
     def _extent(self, optotype: Optotype, axis: int) -> Estimate:
-        kind, plane = self.survey.layout.kind, self.survey.plane
+        kind, (points, _, pixel_length) = self.survey.layout.kind, self._placed[optotype]
         if kind == "e":
             across_bars = WAYS.index(self.facing(optotype)) % 2 != axis
             return self.between_edges(optotype, *((0, 5) if across_bars else (6, 8)), which=axis)
         if kind == "ring":
-            extents = _ellipse_extent(plane.map(optotype.points[0]), axis)
+            extents = _ellipse_extent(points[:, 0], axis)
         else:
-            band = LETTER_BAND_PX * plane.pixel_length(optotype.centre)
-            extents = _outline_extent(plane.map(optotype.points)[..., axis], band)
-        return plane.estimate(extents) + self._edge_errors(optotype, axis)
+            extents = _outline_extent(points[..., axis], LETTER_BAND_PX * pixel_length)
+        return self.survey.plane.estimate(extents) + self._edge_errors(optotype, axis)
+
+    @cached_property
+    def _placed(self) -> dict[Optotype, _Placed]:
+        placed: dict[Optotype, _Placed] = {}
+        plane = self.survey.plane
+        for index, row in enumerate(self.survey.rows):
+            ends = np.cumsum([len(optotype.points) for optotype in row])
+            mapped = np.split(plane.map(np.concatenate([optotype.points for optotype in row])), ends[:-1], axis=1)
+            lengths = plane.pixel_lengths(np.array([optotype.centre for optotype in row])).tolist()
+            placed |= {
+                own: _Placed(points, index, length) for own, points, length in zip(row, mapped, lengths, strict=True)
+            }
+        return placed
 
     @cached_property
     def _sharpening(self) -> float:
         """A phone sharpens codes, not light, which no linear model of a thin stroke follows."""
-        return max(abs(float(np.median([optotype.halo for optotype in row]))) for row in self.survey.rows)
+        return max(abs(median(np.array([optotype.halo for optotype in row]))) for row in self.survey.rows)
 
     @cached_property
     def _tone_px(self) -> float:
