@@ -87,3 +87,11 @@ def main() -> None:
 @main.group()
 def target() -> None:
     """Write a target to print."""
+
+
+@main.group()
+def measure() -> None:
+    """Make one measurement in one picture, with no verdict."""
+
+
+from . import cli_endoscope  # noqa: E402, F401
