@@ -1,0 +1,133 @@
+"""A simulated rigid endoscope on a test bench, and the true value of everything that is measured on it."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal
+
+import cv2
+import numpy as np
+
+from .endoscope_targets import Array, Target, blank
+from .sensor import Sensor
+
+SUBPIXELS = 2
+PAPER, INK, SURROUND = 0.75, 0.04, 0.002
+
+
+@dataclass(frozen=True)
+class Pose:
+    """Where the target stands. Directions are x + iy in the picture, with y downward."""
+
+    distance_mm: float  # from the window, along the axis of view
+    offset_mm: complex = 0
+    tilt_deg: complex = 0  # the side of the target that leans away
+    turn_deg: float = 0
+
+
+@dataclass(frozen=True)
+class Beam:
+    """The endoscope's own light on a flat screen."""
+
+    power: float = 5  # it falls as this power of the cosine; a Lambertian source has 4
+    lopsided: float = 0.05  # the share by which the right edge of the field is brighter
+
+    def illuminance(self, angle: Array, across: Array) -> Array:
+        return np.asarray(np.cos(angle) ** self.power * (1 + self.lopsided * across))
+
+
+@dataclass(frozen=True)
+class Endoscope:
+    field_deg: float = 75  # full, at the pupil
+    pupil_mm: float = 3
+    projection: float = -0.5  # tan(kθ)/k above zero and sin(kθ)/k below: 1 is a pinhole, -1 is orthographic
+    moustache: float = 0  # a term in θ⁵ that no such formula has, as a share of the field's radius
+    vignetting: float = 0.25  # the light lost at the edge
+    size_px: tuple[int, int] = (960, 720)
+    radius_px: float = 340
+    decentre_px: complex = 6.3 - 3.6j
+    stop: Literal["round", "notched", "square", "oval"] = "round"
+    blur_px: float = 0.8
+    defocus_px: float = 0  # the radius of the circle of confusion
+    sensor: Sensor = field(default_factory=lambda: Sensor(blur_px=0))
+
+    @property
+    def half_field(self) -> float:
+        return math.radians(self.field_deg / 2)
+
+    def image_radius(self, angle: Array | float) -> Array:
+        """As a share of the field's radius."""
+        k = abs(self.projection) or 1e-6
+        curve = np.tan if self.projection > 0 else np.sin
+        shape = curve(k * angle) / curve(k * self.half_field) + self.moustache * (angle / self.half_field) ** 5
+        return np.asarray(shape / (1 + self.moustache))
+
+    def vertex_field_deg(self, distance_mm: float) -> float:
+        return 2 * math.degrees(math.atan(math.tan(self.half_field) * (1 + self.pupil_mm / distance_mm)))
+
+    def distortions_percent(self) -> tuple[float, float]:
+        """Unit relative and radial, at 70 % of the field's height."""
+        angle, step = math.atan(0.7 * math.tan(self.half_field)), 1e-5
+        focal = self.image_radius(step) / step
+        slope = (self.image_radius(angle + step) - self.image_radius(angle - step)) / (2 * step)
+        return float(100 * (slope / focal - 1)), float(100 * (self.image_radius(angle) / focal / math.tan(angle) - 1))
+
+    def photograph(self, target: Target, pose: Pose, negative: bool = False, seed: int = 0) -> Array:
+        """The codes of a picture of an evenly lit target."""
+        tilt = complex(*np.tan(np.radians([pose.tilt_deg.real, pose.tilt_deg.imag])))
+        slopes = self._slopes
+        depth = (pose.distance_mm + self.pupil_mm) / (1 - (slopes * tilt.conjugate()).real)
+        points = slopes * depth - pose.offset_mm
+        if tilt:  # lengths along the slope are longer than their projection
+            points += tilt * (points / tilt).real * (math.hypot(1, abs(tilt)) - 1)
+        points *= complex(np.exp(-1j * math.radians(pose.turn_deg)))
+        footprint = np.abs(np.gradient(points, axis=1)) + 1e-9
+        ink = np.clip(0.5 - target(points) / footprint, 0, 1)
+        return self._expose(PAPER + (INK - PAPER) * (1 - ink if negative else ink), seed)
+
+    def flat_field(self, beam: Beam | None = None, gain: float = 1, seed: int = 0) -> Array:
+        """The codes of a picture of a uniform source, or of a white screen in a beam."""
+        light = np.full_like(blank(self._places), gain * PAPER)
+        if beam:
+            light = light * beam.illuminance(np.arctan(np.abs(self._slopes)), self._places.real)
+        return self._expose(light, seed)
+
+    @cached_property
+    def _places(self) -> Array:
+        """Every subpixel, from the centre of the field and in its radii."""
+        x, y = ((np.arange(SUBPIXELS * size) + 0.5) / SUBPIXELS - size / 2 for size in self.size_px)
+        return np.asarray((x + 1j * y[:, None] - self.decentre_px) / self.radius_px, np.complex64)
+
+    @cached_property
+    def _slopes(self) -> Array:
+        """Where each subpixel's ray meets a plane at unit distance from the pupil."""
+        angles = np.linspace(0, 1.03 * self.half_field, 2000)
+        radius = np.abs(self._places) + 1e-9
+        heights = np.interp(radius, self.image_radius(angles), np.tan(angles))
+        return np.asarray(self._places * (heights / radius), np.complex64)
+
+    @cached_property
+    def _transmission(self) -> Array:
+        opening = np.clip(0.5 + (1 - _STOPS[self.stop](self._places)) * self.radius_px * SUBPIXELS, 0, 1)
+        return np.asarray(opening * (1 - self.vignetting * np.abs(self._places) ** 2), np.float32)
+
+    def _expose(self, scene: Array, seed: int) -> Array:
+        light = np.asarray(scene * self._transmission + SURROUND, np.float32)
+        if self.blur_px:
+            light = cv2.GaussianBlur(light, (0, 0), self.blur_px * SUBPIXELS)
+        if self.defocus_px:
+            reach = math.ceil(self.defocus_px * SUBPIXELS)
+            offsets = np.arange(-reach, reach + 1)
+            disc = np.clip(0.5 + self.defocus_px * SUBPIXELS - np.hypot(offsets, offsets[:, None]), 0, 1)
+            light = cv2.filter2D(light, -1, disc / disc.sum())
+        return self.sensor.expose(cv2.resize(light, self.size_px, interpolation=cv2.INTER_AREA), seed)
+
+
+# Each is below 1 inside the stop, whose farthest point is at 1.
+_STOPS: dict[str, Callable[[Array], Array]] = {
+    "round": np.abs,
+    "notched": lambda place: np.abs(place) + np.maximum(0.08 - np.abs(np.angle(place * 1j) - 0.4), 0),
+    "square": lambda place: np.maximum(np.abs(place.real) / 0.8, np.abs(place.imag) / 0.6),
+    "oval": lambda place: np.hypot(place.real, place.imag / 0.85),
+}
