@@ -20,7 +20,7 @@ PAPER, INK, SURROUND = 0.75, 0.04, 0.002
 class Pose:
     """Where the target stands. Directions are x + iy in the picture, with y downward."""
 
-    distance_mm: float  # from the window, along the axis of view
+    distance_mm: float  # from the window, square to the target
     offset_mm: complex = 0
     tilt_deg: complex = 0  # the side of the target that leans away
     turn_deg: float = 0
@@ -73,11 +73,17 @@ class Endoscope:
         slope = (self.image_radius(angle + step) - self.image_radius(angle - step)) / (2 * step)
         return float(100 * (slope / focal - 1)), float(100 * (self.image_radius(angle) / focal / math.tan(angle) - 1))
 
+    def on_rail(self, distance_mm: float, skew_deg: complex, offset_mm: complex = 0) -> Pose:
+        """A target that is square to a rail, which points so far from the axis of view."""
+        slope = complex(*np.tan(np.radians([skew_deg.real, skew_deg.imag])))
+        along = (distance_mm + self.pupil_mm) * slope / math.hypot(1, abs(slope))
+        return Pose(distance_mm, offset_mm + along, -skew_deg)
+
     def photograph(self, target: Target, pose: Pose, negative: bool = False, seed: int = 0) -> Array:
         """The codes of a picture of an evenly lit target."""
         tilt = complex(*np.tan(np.radians([pose.tilt_deg.real, pose.tilt_deg.imag])))
         slopes = self._slopes
-        depth = (pose.distance_mm + self.pupil_mm) / (1 - (slopes * tilt.conjugate()).real)
+        depth = (pose.distance_mm + self.pupil_mm) * math.hypot(1, abs(tilt)) / (1 - (slopes * tilt.conjugate()).real)
         points = slopes * depth - pose.offset_mm
         if tilt:  # lengths along the slope are longer than their projection
             points += tilt * (points / tilt).real * (math.hypot(1, abs(tilt)) - 1)

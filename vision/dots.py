@@ -11,6 +11,7 @@ from .rays import STEP_PX, Array, compass, falls, reduce, sample, summit
 
 WIDEST_DOT = 0.25  # of the field's radius
 LEAST_AREA_PX = 7
+FAINTEST = 0.08
 NEAR_ENOUGH = 0.3  # of a step, from where a neighbour is expected
 
 
@@ -19,6 +20,7 @@ class Dots:
     centres: Array
     radii: Array
     ink: int  # +1 for light dots, -1 for dark ones
+    depth: float  # at which their edges were taken, from 0 for the ground to 1 for full ink
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,10 +32,14 @@ class Grid:
 
 def find_dots(light: Array, stop: FieldStop) -> Dots:
     """Whole elliptical spots of whichever polarity has more of them."""
-    first = _dots(light, stop, -1)
-    if len(first.centres) > 1000:  # so many dark spots leave a ground that is all of one piece
+    widest = WIDEST_DOT * stop.radius
+    both = [_dots(light, stop, widest, ink) for ink in (-1, 1)]
+    first = max(both, key=lambda dots: float(np.sum(dots.radii**2)) * dots.depth**3)
+    if len(first.radii) < 9:
         return first
-    return max(first, _dots(light, stop, 1), key=lambda dots: float(np.sum(dots.radii)))
+    # Small dots let the ground be taken from close by, so that it follows shadows and reflections.
+    closer = 7 * float(np.percentile(first.radii, 90))
+    return _dots(light, stop, closer, first.ink) if closer < widest else first
 
 
 def outline_of(light: Array, centre: complex, radius: float, ink: int) -> Array:
@@ -59,11 +65,12 @@ def index_grid(dots: Dots, middle: complex) -> Grid:
     return best
 
 
-def _dots(light: Array, stop: FieldStop, ink: int) -> Dots:
+def _dots(light: Array, stop: FieldStop, widest_px: float, ink: int) -> Dots:
     inside = stop.mask(light.shape, 2 * stop.blur + 1)
-    depth = _depth(light, stop, ink)
+    depth = _depth(light, widest_px, ink)
     codes = cv2.convertScaleAbs(depth, alpha=255) * inside
     level = cv2.threshold(codes[::2, ::2][inside[::2, ::2]], 0, 1, cv2.THRESH_OTSU)[0]
+    level = max(level, 255 * FAINTEST)
     count, labels = cv2.connectedComponents((codes > level).view(np.uint8), connectivity=4)
     rows, columns = np.divmod(np.flatnonzero(codes > level), light.shape[1])
     own, points = labels[rows, columns], columns + 1j * rows
@@ -75,21 +82,17 @@ def _dots(light: Array, stop: FieldStop, ink: int) -> Dots:
     whole[labels[inside & ~_shrunk(inside)]] = False
     keep = whole & (area >= LEAST_AREA_PX) & _elliptical(own, points - centres[own], area)
     keep[0] = False
-    return Dots(centres[keep], np.sqrt(area[keep] / np.pi), ink)
+    return Dots(centres[keep], np.sqrt(area[keep] / np.pi), ink, level / 255)
 
 
-def _depth(light: Array, stop: FieldStop, ink: int) -> Array:
+def _depth(light: Array, widest_px: float, ink: int) -> Array:
     """How far each pixel is from the ground toward full ink, from 0 to 1."""
-    smooth = cv2.GaussianBlur(light, (0, 0), 0.7)
-    shrink = max(round(stop.radius / 100), 1)
-    extreme = cv2.dilate if ink < 0 else cv2.erode
-    small = extreme(smooth, np.ones((shrink, shrink), np.uint8))[::shrink, ::shrink]
-    kernel = np.ones((int(WIDEST_DOT * stop.radius / shrink) | 1,) * 2, np.uint8)
-    ground = cv2.morphologyEx(small, cv2.MORPH_CLOSE if ink < 0 else cv2.MORPH_OPEN, kernel)
-    white = ground if ink < 0 else cv2.morphologyEx(cv2.dilate(small, kernel), cv2.MORPH_CLOSE, kernel)
+    smooth = cv2.GaussianBlur(light, (0, 0), float(np.clip(widest_px / 40, 0.7, 1.5)))
+    small, factor = reduce(smooth, round(max(light.shape) * 16 / widest_px))
+    kernel = np.ones((int(widest_px / factor) | 1,) * 2, np.uint8)
+    white = ground = cv2.morphologyEx(small, cv2.MORPH_CLOSE if ink < 0 else cv2.MORPH_OPEN, kernel)
     if ink > 0:  # the dots themselves show how strong the light is, where there are any
-        peaks = reduce(smooth, max(small.shape))[0]
-        white = np.maximum(cv2.resize(cv2.dilate(peaks, kernel), small.shape[::-1]), 0.3 * peaks.max())
+        white = np.maximum(cv2.dilate(small, kernel, iterations=2), 0.2 * small.max())
     ground, white = (cv2.resize(cv2.blur(part, (3, 3)), light.shape[::-1]) for part in (ground, white))
     return np.asarray(np.clip(ink * (smooth - ground) / (white + np.float32(1e-4)), 0, 1))
 

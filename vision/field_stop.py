@@ -9,7 +9,7 @@ import numpy as np
 from .rays import STEP_PX, Array, compass, consensus_circle, enlarge, falls, in_frame, reduce, sample, spread, summit
 
 RAYS = 360
-LEVELS = (0.5, 0.25, 0.1, 0.04)  # between the surround and the brightest part, in the root of the light
+LEVELS = (0.5, 0.25, 0.1, 0.04, 0.02)  # between the surround and the brightest part, in the root of the light
 ROUND_WITHIN = 0.006  # of the radius
 LEAST_ARC = 0.12  # of a circle, to know it by
 
@@ -115,7 +115,9 @@ def _other_shape(edge: Array, blur: float) -> FieldStop:
 def _edge(light: Array, rough: Array, directions: Array, reach: float) -> tuple[Array, float, Array]:
     """The outermost steep fall on each ray, the blur of those falls, and which of them end in darkness."""
     offsets = np.arange(-reach, reach, STEP_PX)
-    profiles = sample(light, rough[:, None] + directions[:, None] * offsets)
+    rays = rough[:, None] + directions[:, None] * offsets
+    beside = 1j * directions[:, None] * reach / 8  # a dim field needs the mean of several rays
+    profiles = np.mean([sample(light, rays + step * beside) for step in (-1, -0.5, 0, 0.5, 1)], axis=0)
     smoothing = max(reach / 12, 0.7)
     slopes = falls(profiles, smoothing)
     steep = (slopes > 0.4 * slopes.max(axis=1, keepdims=True)) & (slopes >= np.roll(slopes, 1, axis=1))

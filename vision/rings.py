@@ -9,8 +9,9 @@ from .field_stop import FieldStop
 from .rays import STEP_PX, Array, compass, enlarge, falls, fit_circle, reduce, sample, spread, summit
 
 RAYS = 720
-WIDEST_LINE = 0.06  # of the field's radius, as is the next
+WIDEST_LINE = 0.06  # of the field's radius, as are the next two
 SAME_RING = 0.018
+SMALLEST_RING = 0.035
 SHORTEST_ARC = 1 / 22  # of a turn, as is the next
 LEAST_SEEN = 1 / 9
 RAYS_PER_POINT = 8
@@ -34,7 +35,8 @@ def find_rings(light: Array, stop: FieldStop) -> list[Ring]:
     profiles = cv2.blur(sample(light, points), (1, 3))
     arcs = _arcs(profiles * ink, stop.clearance(points), stop)
     rings = [_ring(rays, found, centre) for rays, found in _join(arcs, centre, SAME_RING * stop.radius)]
-    return sorted((ring for ring in rings if ring.seen >= LEAST_SEEN), key=lambda ring: ring.radius)
+    real = [ring for ring in rings if ring.seen >= LEAST_SEEN and ring.radius > SMALLEST_RING * stop.radius]
+    return sorted(real, key=lambda ring: ring.radius)
 
 
 def _polarity_and_centre(light: Array, stop: FieldStop) -> tuple[int, complex | None]:

@@ -1,1 +1,9 @@
-"""Placeholder."""
+"""The calibration of a rigid endoscope (docs/endoscope.md)."""
+
+from ...standards.endoscope import TERMS
+from ..job import Instrument
+from .examples import blank_files, demo_files
+from .job import EndoscopeJob
+from .procedure import calibrate
+
+INSTRUMENT = Instrument(EndoscopeJob, calibrate, blank_files, demo_files, terms=lambda job: TERMS)

@@ -1,0 +1,184 @@
+"""One optical model, fitted to every sighting of a known flat target: the lens, its pupil, and each pose.
+
+Points of a picture are x + iy from the centre of the field stop, in radii of it. What is known beforehand (distances,
+the pupil, how far lenses depart from a formula) enters the fit as more observations, each with its uncertainty.
+A quantity's variance then splits exactly into one share for each kind of observation, which is its budget.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from scipy.optimize import least_squares
+
+from ..vision.rays import Array
+from .marks import Marks, Sighting
+
+# The standard uncertainty of what nobody measured. The pictures overrule each wherever they can.
+PROJECTION = 1.0
+DEPARTURES = (0.02, 0.01, 0.005)
+TILT = 0.06  # as a tangent
+EDGE_SHIFT = 0.002  # of the field's radius: tone and blur move every edge of a dot alike
+UNKNOWN_PUPIL_MM = (3.0, 4.0)
+FREE = 1e3
+LEAST_SCATTER = 2e-4  # of the field's radius
+
+
+@dataclass(frozen=True)
+class Lens:
+    """From a point of the picture to the ray through the pupil."""
+
+    scale: float  # radians in one radius of the field, on the axis
+    projection: float  # 1 for ρ ∝ tan θ, 0 for ρ ∝ θ, near -0.5 for ρ ∝ sin θ; any other value will do
+    departures: tuple[float, ...]  # terms in ρ⁴, ρ⁶ and ρ⁸, for what no such formula has
+    centre: complex  # of the distortion
+    stretch: complex  # of a prism, or of pixels that are not square
+
+    def angle(self, radius: Array | float) -> Array:
+        linear = self.scale * np.asarray(radius)
+        root = np.sqrt(abs(self.projection)) + 1e-9
+        bent = np.arctan(root * linear) if self.projection > 0 else np.arctanh(np.minimum(root * linear, 0.999))
+        return np.asarray(bent / root * np.polynomial.polynomial.polyval(np.square(radius), (1, 0, *self.departures)))
+
+    def slopes(self, points: Array) -> Array:
+        """Where the rays meet a plane at unit distance, square to the lens."""
+        local = points - self.centre
+        local = local + self.stretch * np.conj(local)
+        radius = np.abs(local) + 1e-12
+        return np.asarray(local * np.tan(np.minimum(self.angle(radius), 1.55)) / radius)
+
+    def off_axis(self, points: Array) -> Array:
+        """The angle between each ray and the axis of view, which is the ray to the centre of the field."""
+        rays, axis = self.slopes(points), self.slopes(np.zeros(1))
+        cosine = (1 + (rays * axis.conj()).real) / np.sqrt((1 + np.abs(rays) ** 2) * (1 + np.abs(axis) ** 2))
+        return np.asarray(np.arccos(np.minimum(cosine, 1)))
+
+    def radius(self, angle: Array | float) -> Array:
+        """The inverse of `angle`."""
+        radii = np.linspace(0, 1.05, 2101)
+        return np.asarray(np.interp(angle, self.angle(radii), radii))
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """The arrays have one entry for each sighting."""
+
+    lens: Lens
+    pupil_mm: float  # behind the window
+    edge_shift: float
+    distances_mm: Array  # from the window, square to the target
+    offsets_mm: Array  # of the target's centre
+    tilts: Array
+    turns: Array
+
+    @classmethod
+    def of(cls, values: Array) -> Self:
+        scale, projection, *departures, x, y, along, across, pupil, zero, shift = values[:12]
+        distance, right, down, lean_x, lean_y, turn = values[12:].reshape(-1, 6).T
+        lens = Lens(scale, projection, tuple(departures), complex(x, y), complex(along, across))
+        return cls(lens, pupil, shift, distance + zero, right + 1j * down, lean_x + 1j * lean_y, turn)
+
+    @property
+    def depths_mm(self) -> Array:
+        """From the pupil to each target, along the lens's axis."""
+        return np.asarray((self.distances_mm + self.pupil_mm) * np.hypot(1, np.abs(self.tilts)))
+
+    def on_target(self, points: Array, sighting: Array | int) -> Array:
+        """Points of a picture in mm on its target."""
+        slopes, tilt = self.lens.slopes(points), self.tilts[sighting]
+        depth = self.depths_mm[sighting] / (1 - (slopes * np.conj(tilt)).real)
+        seen = slopes * depth - self.offsets_mm[sighting]
+        flat = seen + tilt * (seen * np.conj(tilt)).real / (1 + np.sqrt(1 + np.abs(tilt) ** 2))
+        return np.asarray(flat * np.exp(-1j * self.turns)[sighting])
+
+    def misses(self, marks: Marks) -> Array:
+        """How far each point is from where its mark should be, in the picture."""
+        points, step = marks.points - self.edge_shift * marks.normals * marks.is_edge, 1e-4
+        here, beyond = (self.on_target(points + shift * marks.normals, marks.sighting) for shift in (0, step))
+        offsets = here - marks.centres_mm
+        apart = np.where(marks.radii_mm > 0, np.abs(offsets) - marks.radii_mm, (offsets * marks.axes.conj()).real)
+        return np.asarray(apart * step / (np.abs(beyond - here) + 1e-12))
+
+
+@dataclass(frozen=True)
+class Known:
+    """What the bench tells, as standard uncertainties."""
+
+    u_distance_mm: float
+    pupil_mm: tuple[float, float] | None = None  # and its uncertainty
+    u_centre: float = 0.01  # how far the centre of distortion may be from the field's
+    u_stretch: float = 0.002
+
+
+@dataclass(frozen=True, eq=False)
+class Optics:
+    """A fitted model. `residuals`, `jacobian` and `kinds` have a row for each observation, in its uncertainties."""
+
+    values: Array
+    residuals: Array
+    jacobian: Array
+    kinds: Array
+    misses: tuple[float, ...]  # the RMS of each sighting, in radii of the field
+
+    @cached_property
+    def model(self) -> Model:
+        return Model.of(self.values)
+
+    def discord(self, kind: str) -> float:
+        """By how many standard uncertainties the fit had to overrule observations of one kind."""
+        return float(np.linalg.norm(self.residuals[self.kinds == kind]))
+
+    def propagate(self, quantity: Callable[[Model], Array | float]) -> tuple[Array, dict[str, Array]]:
+        """A quantity, or an array of them, and its standard uncertainty from each kind of observation."""
+        steps = 1e-5 * np.eye(len(self.values))
+        ends = np.array([[quantity(Model.of(self.values + sign * step)) for step in steps] for sign in (1, -1)])
+        shares = self._influence.T @ ((ends[0] - ends[1]) / 2e-5)
+        budget = {
+            str(kind): np.linalg.norm(shares[self.kinds == kind], axis=0) * self._excess(kind)
+            for kind in dict.fromkeys(self.kinds)
+        }
+        return np.asarray(quantity(self.model)), budget
+
+    @cached_property
+    def _influence(self) -> Array:
+        return np.linalg.pinv(self.jacobian)
+
+    def _excess(self, kind: str) -> float:
+        """Observations that disagree by more than their uncertainty have a larger one (the Birge ratio)."""
+        own = self.kinds == kind
+        spare = own.sum() - np.sum(self.jacobian[own] * self._influence.T[own])
+        return max(1.0, self.discord(kind) / float(np.sqrt(max(spare, 1))))
+
+
+def fit_optics(sightings: Sequence[Sighting], known: Known) -> Optics:
+    marks = Marks.joined([replace(each.marks, sighting=each.marks.sighting + n) for n, each in enumerate(sightings)])
+    values, sigmas, kinds = map(np.array, zip(*_beforehand(sightings, known), strict=True))
+    expected, scatter = values.copy(), np.full(len(sightings), 3 * LEAST_SCATTER)
+
+    def residuals(trial: Array) -> Array:
+        seen = Model.of(trial).misses(marks) * marks.weights / scatter[marks.sighting]
+        return np.concatenate([seen, (trial - expected) / sigmas])
+
+    for _ in range(2):  # the second time with the scatter that the first one showed
+        fit = least_squares(residuals, values, x_scale="jac", ftol=1e-6, max_nfev=40)
+        values, misses = fit.x, Model.of(fit.x).misses(marks)
+        rms = np.sqrt(np.bincount(marks.sighting, misses**2) / np.bincount(marks.sighting))
+        scatter = np.maximum(rms, LEAST_SCATTER)
+    return Optics(values, fit.fun, fit.jac, np.append(["scatter"] * len(misses), kinds), tuple(rms))
+
+
+def _beforehand(sightings: Sequence[Sighting], known: Known) -> list[tuple[float, float, str]]:
+    """The value, uncertainty and kind of each parameter before the fit, in the order of `Model.of`."""
+    pupil = known.pupil_mm or UNKNOWN_PUPIL_MM
+    scale = float(np.median([each.rough_scale(pupil[0]) for each in sightings]))
+    rows = [(scale, FREE, "scatter"), (0, PROJECTION, "lens"), *((0, size, "lens") for size in DEPARTURES)]
+    rows += [(0, known.u_centre, "lens")] * 2 + [(0, known.u_stretch, "lens")] * 2
+    rows += [(*pupil, "pupil"), (0, known.u_distance_mm, "distance"), (0, EDGE_SHIFT, "blur")]
+    for each in sightings:
+        offset = each.origin * scale * (each.distance_mm + pupil[0])
+        rows += [(each.distance_mm, known.u_distance_mm, "distance")]
+        rows += [(offset.real, FREE, "scatter"), (offset.imag, FREE, "scatter")]
+        rows += [(0, TILT, "plane"), (0, TILT, "plane"), (each.turn, 1, "scatter")]
+    return rows

@@ -1,0 +1,143 @@
+"""The blank job of `init`, and the simulated job of `demo`."""
+
+from ...datasets.files import SIMULATED
+from ...errors import Language
+from ..blanks import blank_job
+from .job import EndoscopeJob
+
+_BLANK = """
+# working_distance_mm = 20
+# pupil_distance_mm = 3.0
+# distance_mpe_mm = 0.1
+# tone = "srgb"
+
+[nominal]
+# direction_deg = 30
+# vertex_field_deg = 82
+# pupil_field_deg = 75
+# angular_resolution = 3.0
+# illumination_efficacy = 0.6
+# overall_efficacy = 0.4
+# distortion_percent = -10
+# cri = 85
+
+# [rings]
+# diameters_mm = [10, 20, 30, 40, 50, 60]
+# frames = [{ image = "near.jpg", distance_mm = 20 }, { image = "far.jpg", distance_mm = 38 }]
+# stage_deg = 30
+# stage_mpe_deg = 3
+# increasing = "up"
+
+[resolution]
+# widest_um = 80
+# usaf_coarsest = [2, 1]
+# frames = [{ image = "plate.jpg", distance_mm = 10 }]
+# contrast_percent = 10
+# edges = ["edge.jpg"]
+
+[distortion]
+# frames = [{ image = "dots.jpg", distance_mm = 30 }]
+# circle_mm = 50
+# dot_mm = 4
+# dot_radius_mm = 17.5
+# pitch_mm = 2
+# surface = "sphere"
+# at = "height"
+
+# [lighting]
+# uniform = "uniform.jpg"
+# lit = "lit.jpg"
+
+# [colour]
+# spectra = ["spectrum.csv"]
+
+[readings]
+# direction_deg = []
+# vertex_field_deg = []
+# pupil_field_deg = []
+# d1_mm = []
+# d2_mm = []
+# angular_resolution = []
+# line_pairs = []
+# edge_lx = []
+# light_fills_field = true
+# illumination_efficacy = []
+# imaging_efficacy = []
+# distortion_percent = []
+# cri = []
+# angle_mpe_deg = 3
+"""
+
+_DEMO = f"""\
+# Made by the {SIMULATED}: a 30° endoscope with a field of 75°.
+kind = "endoscope"
+general = "pass"
+temperature_c = 22
+humidity_percent = 45
+working_distance_mm = 20
+tone = "srgb"
+
+[nominal]
+direction_deg = 30
+pupil_field_deg = 75
+angular_resolution = 2.8
+illumination_efficacy = 0.7
+overall_efficacy = 0.5
+distortion_percent = -7
+cri = 85
+
+[rings]
+diameters_mm = [10, 20, 30, 40, 50, 60]
+stage_deg = 30
+stage_mpe_deg = 1
+increasing = "up"
+frames = [
+    {{ image = "rings-20.jpg", distance_mm = 20 }},
+    {{ image = "rings-29.jpg", distance_mm = 29 }},
+    {{ image = "rings-39.jpg", distance_mm = 39 }},
+]
+
+[resolution]
+widest_um = 80
+frames = [{{ image = "plate.jpg", distance_mm = 8 }}]
+edges = ["edge.jpg"]
+
+[distortion]
+frames = [{{ image = "dots.jpg", distance_mm = 31 }}]
+
+[lighting]
+uniform = "uniform.jpg"
+lit = "lit.jpg"
+
+[readings]
+cri = [91, 92, 91]
+"""
+
+
+def blank_files(lang: Language) -> dict[str, bytes]:
+    from ...datasets.tables import write_table
+    from .rendering import COLUMNS
+
+    return {
+        "job.toml": blank_job(EndoscopeJob, "endoscope", _BLANK, lang),
+        "spectrum.csv": write_table(COLUMNS, lang=lang),
+    }
+
+
+def demo_files() -> dict[str, bytes]:
+    from ...datasets import endoscope_targets as targets
+    from ...datasets.endoscope import Beam, Endoscope, Pose
+    from ...datasets.sensor import encode
+
+    scope, rings = Endoscope(), targets.rings([10, 20, 30, 40, 50, 60])
+    pictures = {
+        f"rings-{mm}.jpg": scope.photograph(rings, scope.on_rail(mm, 1.5j, 0.3 - 0.2j), seed=mm) for mm in (20, 29, 39)
+    }
+    pictures |= {
+        "plate.jpg": scope.photograph(targets.plate(), Pose(8, turn_deg=3), negative=True),
+        "edge.jpg": scope.photograph(targets.edge, Pose(20, turn_deg=5)),
+        "dots.jpg": scope.photograph(targets.four_dots(), Pose(31, 0.2 + 0.1j, 1, 4)),
+        "uniform.jpg": scope.flat_field(seed=1),
+        "lit.jpg": scope.flat_field(Beam(), seed=2),
+    }
+    return {"job.toml": _DEMO.encode()} | {name: encode(codes, "JPEG") for name, codes in pictures.items()}

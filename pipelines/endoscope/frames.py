@@ -1,0 +1,103 @@
+"""A picture taken through the endoscope, in linear light, with its field stop."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from ...calibration.tone import Tone
+from ...datasets.images import Picture
+from ...errors import Refusal, Text
+from ...standards.results import Shape, Verdict, View
+from ...vision.field_stop import FieldStop, find_field_stop
+from ...vision.gratings import pixels_near
+from ...vision.rays import Array, compass
+
+MAX_MEGAPIXELS = 50
+CLIPPED = 0.985  # of the largest code; luma stays a little below it when one colour clips
+SAME_FIELD = 0.015  # relative difference of radius
+# The standard uncertainty of the tone's exponent, relative. Cameras that claim sRGB have gammas of 2.0 to 2.4.
+U_TONE = {"assumed": 0.053, "profile": 0.02, "option": 0.01}
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    picture: Picture
+    tone: Tone
+    light: Array
+    stop: FieldStop
+
+    @classmethod
+    def of(cls, picture: Picture, tone: Tone) -> Self:
+        if picture.codes.size > MAX_MEGAPIXELS * 10**6:
+            raise Refusal(
+                f"an endoscope's picture may have at most {MAX_MEGAPIXELS} megapixels. Crop it to the field.",
+                f"内窥镜图片不得超过 {MAX_MEGAPIXELS * 100} 万像素，请裁剪至视场。",
+            ).about(picture.source.name)
+        light = tone.light(picture.codes)
+        return cls(picture, tone, light, find_field_stop(light))
+
+    @property
+    def name(self) -> str:
+        return self.picture.source.name
+
+    @property
+    def u_tone(self) -> float:
+        return U_TONE[self.tone.origin]
+
+    def refusal(self, en: str, zh: str) -> Refusal:
+        return Refusal(en, zh).about(self.name)
+
+    def in_field(self, points: Array | complex) -> Array:
+        """From the centre of the field, in its radii."""
+        return np.asarray((points - self.stop.centre) / self.stop.radius)
+
+    def is_clipped(self, discs: Iterable[tuple[complex, float]]) -> bool:
+        codes = np.concatenate([pixels_near(self.picture.codes, centre, radius)[1] for centre, radius in discs])
+        return bool(np.mean(codes >= CLIPPED * self.picture.white) > 0.02)
+
+    def tone_warnings(self) -> list[Text]:
+        if self.tone.origin != "assumed":
+            return []
+        return [
+            Text(
+                f"{self.name}: the camera's gamma is not known, and {self.tone.name} was assumed. "
+                "The result depends on it: state the tone.",
+                f"{self.name}：相机的伽马未知，已假定为 {self.tone.name}。结果与之有关，请指定灰度响应（tone）。",
+            )
+        ]
+
+    def view(self, name: str, shapes: Iterable[Shape]) -> View:
+        field = [] if self.stop.shape == "frame" else [outline(self.stop.outline[::3])]
+        return View(name=name, source=self.name, shapes=(*field, *shapes), pixels=self.picture.codes)
+
+
+def outline(points: Array, label: str = "", verdict: Verdict = "measured", closed: bool = True) -> Shape:
+    pairs = tuple((round(point.real, 2), round(point.imag, 2)) for point in points.tolist())
+    return Shape(points=pairs, label=label, verdict=verdict, closed=closed)
+
+
+def circle(centre: complex, radius: float, label: str = "", verdict: Verdict = "measured") -> Shape:
+    return outline(centre + radius * compass(int(np.clip(radius, 8, 48))), label, verdict)
+
+
+def in_one_field(frames: Sequence[Frame]) -> list[Frame]:
+    """The frames with one radius of field. A line that lies on the stop makes it look smaller, never larger."""
+    seen = [frame for frame in frames if frame.stop.shape != "frame"] or list(frames)
+    widest = max(seen, key=lambda frame: frame.stop.radius)
+    radii = [frame.stop.radius for frame in seen]
+    for frame in frames:
+        alike = frame.stop.radius > (1 - SAME_FIELD) * widest.stop.radius
+        if not (alike if frame in seen else frame.light.shape == widest.light.shape):
+            raise Refusal(
+                f"{frame.name} and {widest.name} contradict each other: their fields differ in size. "
+                "Take all pictures with one camera and zoom, and with the edge of the field lit.",
+                f"{frame.name} 与 {widest.name} 相互矛盾：视场大小不同。请用同一相机、同一倍率拍摄，并照亮视场边缘。",
+            )
+    u_radius = float(np.hypot(widest.stop.u_radius, np.std(radii)))
+    stops = [frame.stop if frame in seen else widest.stop for frame in frames]
+    return [
+        replace(frame, stop=replace(stop, radius=widest.stop.radius, u_radius=u_radius))
+        for frame, stop in zip(frames, stops, strict=True)
+    ]

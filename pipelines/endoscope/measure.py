@@ -1,0 +1,143 @@
+"""One measurement in one picture, with no verdict."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...calibration.dot_grid import straightness
+from ...calibration.tone import choose_tone
+from ...datasets.images import PictureLike, load_picture
+from ...errors import Text
+from ...standards import endoscope as standard
+from ...standards.decision import Measured
+from ...standards.results import Provenance, Result
+from ...vision.rays import fit_circle
+from .curves import HEIGHTS, LEAST_REACH, RADIAL, TOO_SMALL, distortion_plot
+from .findings import Findings
+from .frames import Frame
+from .job import DISTANCE_MPE_MM, Distortion, EndoscopeJob, Resolution
+
+DOT_SIZE = Text("size of the dots", "圆斑大小")
+U_DISTANCE_MM = standard.rectangular(DISTANCE_MPE_MM)
+
+ToneOption = str | float | None
+
+
+def measure_rings(
+    image: PictureLike,
+    *,
+    diameters_mm: Sequence[float] = (),
+    distance_mm: float | None = None,
+    pupil_distance_mm: float | None = None,
+    tone: ToneOption = None,
+) -> Result:
+    """The radii of the field and the rings in pixels; with their diameters and distance, field angle and distortion."""
+    from .field import distortion, field_and_direction
+    from .geometry import fit_geometry
+    from .sightings import ring_shapes, rings_in, see_rings
+
+    frame, found = _frame(image, tone), Findings()
+    rings = rings_in(frame)
+    if frame.stop.shape != "frame":
+        budget = {"scatter": frame.stop.u_radius, "tone": 0.15 * frame.stop.blur}
+        found.items.append(standard.item_of("field_radius", Measured.of(frame.stop.radius, budget)))
+    for number, ring in enumerate(rings, 1):
+        centre, radius = fit_circle(ring.points)
+        scatter = float(np.std(np.abs(ring.points - centre))) / ring.seen**2
+        found.items.append(standard.item_of(f"ring/{number}", Measured.of(radius, {"scatter": max(scatter, 0.03)})))
+    shapes = [shape for number, ring in enumerate(rings, 1) for shape in ring_shapes(ring, str(number))]
+    if len(diameters_mm) or distance_mm is not None:
+        shot = {"image": frame.name, "distance_mm": distance_mm} if distance_mm is not None else {"image": frame.name}
+        job = _job(pupil_distance_mm, rings={"diameters_mm": list(diameters_mm), "frames": [shot]})
+        assert job.rings
+        seen = see_rings(frame, job.rings.diameters_mm, job.rings.frames[0].distance_mm)
+        geometry, shapes = fit_geometry([seen], U_DISTANCE_MM, _pupil(job)), seen.shapes
+        found.add(field_and_direction([geometry], job.rings, distance_mm))
+        if len(rings) >= 3:
+            found.add(distortion([geometry], Distortion()))
+        found.items = [item for item in found.items if item.value is not None and item.id != "pupil_distance"]
+    found.views.append(frame.view("rings", shapes))
+    return _result("rings", found, frame)
+
+
+def measure_resolution(
+    image: PictureLike,
+    *,
+    widest_um: float | None = None,
+    usaf_coarsest: tuple[int, int] | None = None,
+    distance_mm: float | None = None,
+    pupil_distance_mm: float | None = None,
+    contrast_percent: float = 10,
+    tone: ToneOption = None,
+) -> Result:
+    """The limit in line pairs per mm; with the distances of the target and the pupil, in cycles per degree too."""
+    from .resolution import Bench, resolution
+
+    frame = _frame(image, tone)
+    shot = {"image": frame.name, "distance_mm": 1 if distance_mm is None else distance_mm}
+    target = {"widest_um": widest_um, "usaf_coarsest": usaf_coarsest, "contrast_percent": contrast_percent}
+    settings = Resolution.read(target | {"frames": [shot]})
+    found = resolution([(frame, distance_mm)], settings, Bench(U_DISTANCE_MM, _pupil(_job(pupil_distance_mm))))
+    found.items = [item.replace(note=found.at_least.get(item.id, item.note)) for item in found.items]
+    return _result("resolution", found, frame)
+
+
+def measure_mtf(image: PictureLike, *, region: tuple[int, int, int, int] | None = None, tone: ToneOption = None) -> Result:
+    """MTF50 and MTF10 of a slanted edge, in cycles per pixel. A region is x, y, width and height."""
+    from .sharpness import sharpness
+
+    frame = _frame(image, tone)
+    return _result("mtf", sharpness([frame], region=region), frame)
+
+
+def measure_dots(image: PictureLike, *, tone: ToneOption = None) -> Result:
+    """Radial distortion from a grid of dots, and how straight its rows and columns are once that is corrected."""
+    from .sightings import grid_in, grid_shapes
+
+    frame = _frame(image, tone)
+    grid, fit = grid_in(frame)
+    points, radial = frame.in_field(grid.centres[fit.kept]), fit.radial
+    residual = frame.stop.radius * straightness(radial.corrected(points), grid.places[fit.kept])
+    found = Findings(views=[frame.view("dots", grid_shapes(grid, fit.kept))])
+    found.items.append(standard.item_of("dots", Measured(value=int(fit.kept.sum()))))
+    found.items.append(standard.item_of("residual", Measured(value=residual)))
+    if np.abs(points).max() < LEAST_REACH or not radial.is_sound():
+        found.items.append(standard.unknown("radial_distortion", TOO_SMALL))
+        return _result("dots", found, frame)
+    value = float(radial.percent_at(standard.DISTORTION_AT))
+    # Distortion moves a dot's centroid from the image of its centre, by the square of its size.
+    size = float(np.median(grid.radii)) / frame.stop.radius
+    budget = {
+        "scatter": float(fit.uncertainty(lambda other: other.percent_at(standard.DISTORTION_AT))),
+        "lens": value / 300,  # what four terms leave of a real lens
+        DOT_SIZE: 2 * value * size**2,
+    }
+    found.items.append(standard.item_of("radial_distortion", Measured.of(value, budget)))
+    curve = radial.percent_at(HEIGHTS)
+    found.plots.append(distortion_plot([(RADIAL, curve, 2 * fit.uncertainty(lambda other: other.percent_at(HEIGHTS)))]))
+    edge = Text("the picture's corner", "图像的角") if frame.stop.shape == "frame" else Text("the field stop", "视场光阑")
+    found.statements.append(
+        Text(
+            f"Radial distortion is at 70 % of the field's height on the target, the field ending at {edge}.",
+            f"径向畸变取物方视场高度的 70 % 处，视场以{edge.zh}为界。",
+        )
+    )
+    return _result("dots", found, frame)
+
+
+def _frame(image: PictureLike, tone: ToneOption) -> Frame:
+    picture = load_picture(image)
+    return Frame.of(picture, choose_tone(tone, picture.profile, picture.white))
+
+
+def _job(pupil_distance_mm: float | None, **tables: object) -> EndoscopeJob:
+    """Options are checked as a job's keys are."""
+    return EndoscopeJob.read({"kind": "endoscope", "pupil_distance_mm": pupil_distance_mm, **tables})
+
+
+def _pupil(job: EndoscopeJob) -> Measured | None:
+    return None if job.pupil_distance_mm is None else Measured.of(job.pupil_distance_mm, {"reference": U_DISTANCE_MM})
+
+
+def _result(kind: str, found: Findings, frame: Frame) -> Result:
+    return found.result(kind, provenance=Provenance(settings={"tone": str(frame.tone)}).reading([frame.picture.source]))

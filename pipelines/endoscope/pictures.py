@@ -1,0 +1,77 @@
+"""The items of a job that come from pictures."""
+
+from collections.abc import Callable
+
+from ...errors import Text
+from ...standards import endoscope as standard
+from ...standards.decision import Measured
+from ..job import Inputs
+from .field import distortion, field_and_direction
+from .findings import Findings
+from .frames import Frame, in_one_field
+from .geometry import Geometry, fit_geometry
+from .job import EndoscopeJob
+from .lighting import lighting
+from .resolution import Bench, resolution
+from .sharpness import sharpness
+from .sightings import Seen, see_dots, see_rings
+
+MODEL = Text(
+    "One optical model was fitted to the pictures of rings and dots, in place of aligning the target by eye.",
+    "对同心圆和圆斑图像拟合同一光学模型，代替目视对准测标。",
+)
+
+
+def measure_pictures(
+    job: EndoscopeJob, inputs: Inputs, pupil: Measured | None, typed_field: Measured | None
+) -> tuple[Findings, Measured | None, dict[str, str]]:
+    """The findings, the pupil's distance as now known, and the tone that each picture was taken to have."""
+    found, tones = Findings(), {}
+
+    def load(name: str) -> Frame:
+        picture = inputs.picture(name)
+        frame = Frame.of(picture, inputs.tone_of(picture, job.tone))
+        tones[frame.name] = str(frame.tone)
+        return frame
+
+    u_distance = standard.rectangular(job.distance_mpe_mm)
+    repeats = [fit_geometry(seen, u_distance, pupil) for seen in _sightings(job, load, found)]
+    geometry = next((each for each in repeats if each.knows_pupil), repeats[0] if repeats else None)
+    if job.rings:
+        found.add(field_and_direction(_showing(repeats, rings=True), job.rings, job.working_distance_mm))
+    if job.distortion.frames:
+        found.add(distortion(_showing(repeats, rings=False), job.distortion))
+    if geometry and geometry.knows_pupil:
+        pupil = found.get("pupil_distance") or geometry.measure(lambda model, _: model.pupil_mm)
+    if job.resolution.frames:
+        shots = [(load(shot.image), shot.distance_mm) for shot in job.resolution.frames]
+        found.add(resolution(shots, job.resolution, Bench(u_distance, pupil, geometry)))
+    if job.resolution.edges:
+        found.add(sharpness([load(name) for name in job.resolution.edges], geometry))
+    if job.lighting:
+        uniform, lit = ([load(name) for name in names] for names in (job.lighting.uniform, job.lighting.lit))
+        found.add(lighting(uniform, lit, job.lighting, found.get("pupil_field") or typed_field, geometry))
+    return found, pupil, tones
+
+
+def _sightings(job: EndoscopeJob, load: Callable[[str], Frame], found: Findings) -> list[list[Seen]]:
+    """The rings and dots of each repeat. Their pictures join the findings."""
+    rings = job.rings.frames if job.rings else ()
+    shots = (*rings, *job.distortion.frames)
+    if not shots:
+        return []
+    frames = in_one_field([load(shot.image) for shot in shots])
+    listed = job.rings.diameters_mm if job.rings else ()
+    seen = [see_rings(frame, s.diameters_mm or listed, s.distance_mm) for s, frame in zip(rings, frames, strict=False)]
+    for shot, frame in zip(job.distortion.frames, frames[len(rings) :], strict=True):
+        seen.append(see_dots(frame, job.distortion, shot.distance_mm))
+    for index, each in enumerate(seen):
+        name = f"rings-{index + 1}" if each.is_rings else f"dots-{index + 1 - len(rings)}"
+        found.views.append(each.frame.view(name, each.shapes))
+    found.statements.append(MODEL)
+    numbers = sorted({shot.repeat for shot in shots})
+    return [[each for each, shot in zip(seen, shots, strict=True) if shot.repeat == number] for number in numbers]
+
+
+def _showing(repeats: list[Geometry], rings: bool) -> list[Geometry]:
+    return [repeat for repeat in repeats if any(each.is_rings == rings for each in repeat.seen)]

@@ -1,0 +1,77 @@
+"""A whole calibration, in the order of section 7."""
+
+
+from ...errors import Text, join
+from ...standards import endoscope as standard
+from ...standards.certification import by_operator
+from ...standards.decision import Measured
+from ...standards.results import Item, Provenance, Result
+from ..job import Inputs
+from .findings import Findings
+from .job import EndoscopeJob, Nominal
+from .readings import typed_angles, typed_others
+
+
+def calibrate(job: EndoscopeJob, inputs: Inputs) -> Result:
+    found = typed_angles(job)
+    pupil = found.get("pupil_distance")
+    if job.pupil_distance_mm is not None:
+        pupil = Measured.of(job.pupil_distance_mm, {"reference": standard.rectangular(job.distance_mpe_mm)})
+    pictured, tones = Findings(), dict[str, str]()
+    if job.rings or job.distortion.frames or job.resolution.frames or job.resolution.edges or job.lighting:
+        from .pictures import measure_pictures
+
+        pictured, pupil, tones = measure_pictures(job, inputs, pupil, found.get("pupil_field"))
+    if job.colour:
+        from .rendering import colour_rendering
+
+        pictured.add(colour_rendering(job.colour.spectra, inputs))
+    found.add(typed_others(job, pupil))
+
+    typed = [_judged(item, job.nominal, found) for item in found.items]
+    measured = [_judged(item, job.nominal, pictured) for item in pictured.items]
+    general = [by_operator("general", job.general, "7.1")] if job.general else []
+    found.add(pictured)
+    found.items = _in_order([*general, *typed, *_beside(measured, typed)])
+    found.missing = standard.missing(found.items) + found.missing
+    found.statements += _departures(pictured)
+    settings = {"distance_mpe_mm": job.distance_mpe_mm, "tone": tones}
+    return found.result("endoscope", standard=standard.NAME, provenance=Provenance.model_validate({"settings": settings}))
+
+
+def _judged(item: Item, nominal: Nominal, found: Findings) -> Item:
+    typed, stated = found.typed.get(item.id), nominal.of(item.id)
+    if item.id == "edge_uniformity" and nominal.direction_deg is not None:
+        return standard.judge_uniformity(item, nominal.direction_deg, typed)
+    if stated is not None:
+        item = standard.judge(item, stated, typed)
+    elif item.verdict == "undecided" and item.id != "edge_uniformity":
+        # Nothing is claimed of it, so that it is not known holds nothing up. What is required is listed as missing.
+        return item.replace(decisive=False)
+    if why := found.at_least.get(item.id):  # a lower bound can pass, and cannot fail
+        return item.replace(note=why, verdict="undecided" if item.verdict == "fail" else item.verdict)
+    return item
+
+
+def _beside(measured: list[Item], typed: list[Item]) -> list[Item]:
+    """An item that was both typed and measured appears twice, and both are judged."""
+    taken = {item.id for item in typed}
+    kept = [item for item in measured if item.id not in taken or item.value is not None]
+    return [item.replace(id=f"{item.id}/picture") if item.id in taken else item for item in kept]
+
+
+def _in_order(items: list[Item]) -> list[Item]:
+    return sorted(items, key=lambda item: list(standard.RULES).index(item.id.split("/")[0]))
+
+
+def _departures(pictured: Findings) -> list[Text]:
+    judged = [item for item in pictured.items if item.id in standard.RULES and standard.RULES[item.id].limits]
+    few = join(standard.LABELS[item.id] for item in judged if 0 < len(item.readings) < standard.REPEATS)
+    if not few:
+        return []
+    return [
+        Text(
+            f"Measured fewer than the three times that section 7 asks for, with U from the measurement itself: {few}.",
+            f"以下项目的测量少于第 7 章要求的三次，U 由该次测量本身评定：{few.zh}。",
+        )
+    ]

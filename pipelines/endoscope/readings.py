@@ -1,0 +1,115 @@
+"""Items that were read from the prescribed equipment and typed in."""
+
+import math
+import statistics
+from collections.abc import Sequence
+from decimal import Decimal
+
+from ...errors import Text
+from ...standards import endoscope as standard
+from ...standards.decision import Measured
+from ...standards.results import Listing
+from ...standards.rounding import plain
+from .findings import NO_PUPIL, Findings
+from .job import EndoscopeJob, Readings
+
+U_RATIO = standard.DETECTOR_PERCENT / 100 * math.sqrt(1.25)  # the mean of four readings over a fifth
+U_RESOLUTION = standard.rectangular(standard.BAR_MPE_UM / 20)  # relative, taking 20 µm bars where none are named
+NO_DISTANCE = Text("it needs working_distance_mm.", "需要 working_distance_mm。")
+
+
+def typed_angles(job: EndoscopeJob) -> Findings:
+    typed, series, found = job.readings, job.repeatability, Findings()
+    u_angle, u_distance = standard.rectangular(typed.angle_mpe_deg), standard.rectangular(job.distance_mpe_mm)
+    _read(found, "direction", typed.direction_deg, u_angle, series.direction_deg)
+    _read(found, "vertex_field", typed.vertex_field_deg, u_angle, series.vertex_field_deg)
+    _read(found, "pupil_field", typed.pupil_field_deg, u_angle, series.pupil_field_deg)
+    if typed.field_diameter_mm and job.working_distance_mm:
+        angles = [standard.vertex_field_deg(float(size), job.working_distance_mm) for size in typed.field_diameter_mm]
+        _read(found, "vertex_field", angles, u_angle, series.vertex_field_deg)
+    elif typed.field_diameter_mm:
+        found.items.append(standard.unknown("vertex_field", NO_DISTANCE))
+    if typed.d1_mm:
+        pairs = list(zip(typed.d1_mm, typed.d2_mm, strict=True))
+        angles = [standard.pupil_field_deg(float(d1), float(d2)) for d1, d2 in pairs]
+        _read(found, "pupil_field", angles, u_angle, series.pupil_field_deg)
+        _read(found, "pupil_distance", [d2 - 2 * d1 for d1, d2 in pairs], math.sqrt(5) * u_distance)
+        found.tables.append(_listing("distances", Text("Distances, mm", "距离，mm"), ("d₁", "d₂"), pairs))
+    if found.get("pupil_field") or found.get("vertex_field"):
+        found.statements.append(standard.FULL_ANGLES)
+    return found
+
+
+def typed_others(job: EndoscopeJob, pupil: Measured | None) -> Findings:
+    typed, found = job.readings, Findings()
+    _read(found, "angular_resolution", typed.angular_resolution, U_RESOLUTION * _mean(typed.angular_resolution))
+    if typed.line_pairs:
+        _line_pairs(found, job, pupil)
+    _light(found, typed)
+    _read(found, "distortion", typed.distortion_percent, standard.rectangular(standard.DISTORTION_MPE_PERCENT))
+    _read(found, "cri", typed.cri, standard.rectangular(standard.CRI_MPE_PERCENT / 100 * _mean(typed.cri)))
+    return found
+
+
+def _line_pairs(found: Findings, job: EndoscopeJob, pupil: Measured | None) -> None:
+    pairs = job.readings.line_pairs
+    u_width = standard.rectangular(job.resolution.width_mpe_um) * _mean(pairs) / 500
+    _read(found, "line_pairs", pairs, u_width * _mean(pairs))
+    if pupil is None or job.working_distance_mm is None:
+        found.items.append(standard.unknown("angular_resolution", NO_DISTANCE if pupil else NO_PUPIL))
+        return
+    reach = job.working_distance_mm + pupil.value
+    values = [standard.angular_resolution(float(each), reach) for each in pairs]
+    u_reach = math.hypot(standard.rectangular(job.distance_mpe_mm), pupil.U / pupil.k) / reach
+    _read(found, "angular_resolution", values, _mean(values) * math.hypot(u_width, u_reach))
+
+
+def _light(found: Findings, typed: Readings) -> None:
+    fours = [typed.edge_lx[start : start + 4] for start in range(0, len(typed.edge_lx), 4)]
+    if fours:
+        u_detector = standard.DETECTOR_PERCENT / math.sqrt(2)
+        _read(found, "edge_uniformity", [standard.edge_uniformity(four) for four in fours], u_detector, computed=True)
+        rows = [(*four, max(four), min(four)) for four in fours]
+        headers = ("E1", "E2", "E3", "E4", Text("Greatest", "最大值"), Text("Least", "最小值"))
+        found.tables.append(_listing("edge-lx", Text("Illuminance, lx", "照度测量值，lx"), headers, rows))
+    if typed.light_fills_field is not None:
+        item = standard.unknown("light_fills_field", Text("judged by the operator", "由校准员判定"))
+        found.items.append(item.replace(verdict="pass" if typed.light_fills_field else "fail"))
+    lit, imaged = typed.illumination_efficacy, typed.imaging_efficacy
+    _read(found, "illumination_efficacy", lit, U_RATIO * _mean(lit))
+    _read(found, "imaging_efficacy", imaged, U_RATIO * _mean(imaged))
+    if typed.overall_efficacy:
+        _read(found, "overall_efficacy", typed.overall_efficacy, U_RATIO * _mean(typed.overall_efficacy))
+    elif lit and imaged:  # formula 11, repeat by repeat where they pair up
+        partners = imaged if len(imaged) == len(lit) else [found.typed["imaging_efficacy"]] * len(lit)
+        products = [one * other for one, other in zip(lit, partners, strict=True)]
+        _read(found, "overall_efficacy", products, math.sqrt(2) * U_RATIO * _mean(products))
+
+
+def _read(
+    found: Findings,
+    item_id: str,
+    readings: Sequence[Decimal] | Sequence[float],
+    u_reference: float,
+    series: Sequence[Decimal] = (),
+    computed: bool = False,
+) -> None:
+    """Add an item. Decimal readings have a resolution, that of their last digit, unless they were computed."""
+    if not readings:
+        return
+    exact = [Decimal(each) for each in readings]
+    digits = min(int(each.as_tuple().exponent) for each in exact)
+    values = [float(each) for each in exact]
+    measured = standard.mean_of_readings(values, 0 if computed else 10.0**digits, u_reference, [float(s) for s in series])
+    found.typed[item_id] = sum(exact, Decimal(0)) / len(exact)
+    found.items.append(standard.item_of(item_id, measured.replace(value=float(found.typed[item_id])), values))
+    if len(readings) < standard.REPEATS and standard.RULES[item_id].limits:
+        found.missing.append(f"repeats/{item_id}")
+
+
+def _mean(values: Sequence[Decimal] | Sequence[float]) -> float:
+    return statistics.fmean(map(float, values)) if values else 0
+
+
+def _listing(name: str, title: Text, headers: tuple[str, ...], rows: Sequence[Sequence[Decimal]]) -> Listing:
+    return Listing(name=name, title=title, headers=headers, rows=tuple(tuple(map(plain, row)) for row in rows))

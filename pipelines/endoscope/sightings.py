@@ -1,0 +1,144 @@
+"""Rings and dots found in a frame, and paired with the target that the job describes."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...calibration.dot_grid import GridFit, fit_grid
+from ...calibration.marks import Marks, Sighting
+from ...errors import Text
+from ...standards.results import Shape
+from ...vision.dots import Grid, find_dots, index_grid, outline_of
+from ...vision.rays import Array
+from ...vision.rings import Ring, find_rings
+from .frames import Frame, circle, outline
+from .job import Distortion
+
+LEAST_DOTS = 25
+MOST_DOTS_FITTED = 300  # with other frames; more would add time and no information
+GRID_MISFIT = 0.1  # of the pitch
+
+
+@dataclass(frozen=True, eq=False)
+class Seen:
+    frame: Frame
+    sighting: Sighting
+    shapes: list[Shape]
+    listed: Text  # the keys that describe the target, for a message
+    is_rings: bool = False
+    next_ring_mm: float | None = None  # the first listed diameter that was not found
+
+
+def rings_in(frame: Frame) -> list[Ring]:
+    rings = find_rings(frame.light, frame.stop)
+    if not any(ring.seen > 0.3 for ring in rings):
+        raise frame.refusal(
+            "no rings were found. Focus on the ring target, with a ring a little inside the edge of the field.",
+            "未找到圆环。请对同心圆测标调焦，并使圆环略小于视场。",
+        )
+    return rings
+
+
+def ring_shapes(ring: Ring, label: str) -> list[Shape]:
+    """Its arcs, the longest of them labelled."""
+    gaps = np.abs(np.diff(ring.points, append=ring.points[0])) > 0.15 * ring.radius
+    if not gaps.any():
+        return [outline(ring.points, label)]
+    start = int(np.flatnonzero(gaps)[-1]) + 1
+    arcs = np.split(np.roll(ring.points, -start), np.flatnonzero(np.roll(gaps, -start))[:-1] + 1)
+    return [outline(arc, "" if n else label, closed=False) for n, arc in enumerate(sorted(arcs, key=len, reverse=True))]
+
+
+def see_rings(frame: Frame, diameters_mm: Sequence[float], distance_mm: float) -> Seen:
+    """The innermost ring is the smallest listed, and so on. No other pairing is tried."""
+    rings = rings_in(frame)
+    if len(rings) > len(diameters_mm):
+        raise frame.refusal(
+            f"it shows {len(rings)} rings, and diameters_mm lists {len(diameters_mm)}. List every ring of the target.",
+            f"图中有 {len(rings)} 个圆环，而 diameters_mm 只列出 {len(diameters_mm)} 个。请列出测标的全部圆环。",
+        )
+    origin = complex(frame.in_field(rings[0].centre))
+    pairs = list(zip(rings, diameters_mm, strict=False))
+    marks = Marks.joined([Marks.circle(frame.in_field(ring.points), origin, size / 2) for ring, size in pairs])
+    shapes = [shape for ring, size in pairs for shape in ring_shapes(ring, f"{size:g}")]
+    listed = Text("the rings do not match diameters_mm", "圆环与 diameters_mm 不符")
+    following = diameters_mm[len(rings)] if len(rings) < len(diameters_mm) else None
+    return Seen(frame, Sighting(marks, distance_mm, origin), shapes, listed, True, following)
+
+
+def see_dots(frame: Frame, target: Distortion, distance_mm: float) -> Seen:
+    if target.pitch_mm:
+        return _see_grid(frame, target.pitch_mm, distance_mm)
+    centres, radii, ink = _four_dots(frame)
+    middle = complex(centres.mean())
+    origin, turn = complex(frame.in_field(middle)), float(np.angle(centres[0] - middle))
+    edges = [outline_of(frame.light, centre, radius, ink) for centre, radius in zip(centres, radii, strict=True)]
+    marks = [
+        Marks.circle(frame.in_field(edge), complex(frame.in_field(centre)), target.dot_mm / 2, target.dot_radius_mm * 1j**n)
+        for n, (edge, centre) in enumerate(zip(edges, centres, strict=True))
+    ]
+    shapes = [outline(edge) for edge in edges]
+    beyond = np.abs(centres - middle).mean() + radii.mean()
+    for ring in [ring for ring in find_rings(frame.light, frame.stop) if ring.radius > beyond][:1]:
+        marks.append(Marks.circle(frame.in_field(ring.points), origin, target.circle_mm / 2))
+        shapes += ring_shapes(ring, f"{target.circle_mm:g}")
+    listed = Text("the target does not match circle_mm, dot_mm and dot_radius_mm", "测标与 circle_mm、dot_mm、dot_radius_mm 不符")
+    return Seen(frame, Sighting(Marks.joined(marks), distance_mm, origin, turn), shapes, listed)
+
+
+def _four_dots(frame: Frame) -> tuple[Array, Array, int]:
+    """Their centres in turn, their radii and their polarity. Dust is smaller, and a mark at the centre is nearer."""
+    dots = find_dots(frame.light, frame.stop)
+    large = np.flatnonzero(dots.radii > 0.6 * dots.radii.max(initial=0))
+    if len(large) == 5:
+        large = np.delete(large, np.argmin(np.abs(dots.centres[large] - dots.centres[large].mean())))
+    if len(large) == 4:
+        spokes = dots.centres[large] - dots.centres[large].mean()
+        order = np.argsort(np.angle(spokes))
+        if np.abs(spokes[order] / np.roll(spokes[order], 1) - 1j).max() < 0.35:
+            return dots.centres[large][order], dots.radii[large][order], dots.ink
+    raise frame.refusal(
+        "the four dots were not found. Bring all four into the field, in focus; for a grid of dots give pitch_mm.",
+        "未找到四个圆斑。请使四个圆斑都在视场内并调焦；若是点阵，请给出 pitch_mm。",
+    )
+
+
+def grid_in(frame: Frame) -> tuple[Grid, GridFit]:
+    grid = index_grid(find_dots(frame.light, frame.stop), frame.stop.centre)
+    if len(grid.centres) >= LEAST_DOTS and min(np.ptp(grid.places.real), np.ptp(grid.places.imag)) >= 4:
+        fit = fit_grid(frame.in_field(grid.centres), grid.places, u_centre(frame))
+        pitch = np.abs(grid.centres[grid.places == 0] - grid.centres[grid.places != 0]).min()
+        if fit.kept.mean() > 0.8 and fit.scatter * frame.stop.radius < GRID_MISFIT * pitch:
+            return grid, fit
+    raise frame.refusal(
+        "no regular grid of at least 5 × 5 dots was found. Fill the field with a flat grid, in focus.",
+        "未找到至少 5 × 5 的规则点阵。请使平整的点阵充满视场并调焦。",
+    )
+
+
+def grid_shapes(grid: Grid, kept: Array) -> list[Shape]:
+    """Each row and column as a line, and a circle about each dot that was left out."""
+    shapes = [circle(at, 2 * size, verdict="undecided") for at, size in zip(grid.centres[~kept], grid.radii[~kept], strict=True)]
+    for line, along in ((grid.places.imag, grid.places.real), (grid.places.real, grid.places.imag)):
+        for number in np.unique(line):
+            own = np.flatnonzero(line == number)
+            shapes.append(outline(grid.centres[own[np.argsort(along[own])]], closed=False))
+    return shapes
+
+
+def u_centre(frame: Frame) -> float:
+    """How far the centre of distortion may lie from that of the field, in its radii."""
+    return 0.1 if frame.stop.shape == "frame" else 0.01
+
+
+def _see_grid(frame: Frame, pitch_mm: float, distance_mm: float) -> Seen:
+    grid, fit = grid_in(frame)
+    points, places = frame.in_field(grid.centres[fit.kept]), grid.places[fit.kept]
+    first = int(np.argmin(np.abs(places)))
+    places = places - places[first]
+    turn = float(np.angle(np.vdot(places, points - points[first])))
+    some = np.unique(np.linspace(0, len(points) - 1, MOST_DOTS_FITTED).astype(int))
+    sighting = Sighting(Marks.grid(points[some], pitch_mm * places[some], turn), distance_mm, points[first], turn)
+    listed = Text("the dots do not match a square grid of pitch_mm", "点阵与点距为 pitch_mm 的正方形点阵不符")
+    return Seen(frame, sighting, grid_shapes(grid, fit.kept), listed)

@@ -1,0 +1,138 @@
+"""Patches of many parallel bars, wherever they lie: their frequency, direction and contrast."""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from .rays import Array, enlarge
+
+TILE_PX, STRIDE_PX, SPECTRUM = 12, 2, 24
+SLOWEST = 2.1 / TILE_PX  # cycles per pixel that a tile can tell from an edge; coarser bars are sought in a smaller copy
+PURE = 0.7  # the share of a tile's variance that one wave must explain
+FAINTEST = 0.008  # the least amplitude worth a look, as a share of the picture's range
+MOST_TILES = 60_000
+
+
+@dataclass(frozen=True)
+class Patch:
+    """Bars of one width and direction."""
+
+    centre: complex
+    wave: complex  # cycles per pixel, across the bars
+    size: float  # the radius of what was measured
+    contrast: float  # over the contrast of large areas; negative where the bars are out of phase
+    u_contrast: float
+
+
+@dataclass(frozen=True)
+class _Wave:
+    centre: complex
+    wave: complex
+    size: float
+    mean: float
+    amplitude: float
+    u_amplitude: float
+
+
+def find_gratings(light: Array) -> list[Patch]:
+    span = float(np.ptp(cv2.blur(light, (5, 5))))
+    guesses, factor = [], 1.0
+    while min(light.shape) / factor > 5 * TILE_PX:
+        small = cv2.resize(light, None, None, 1 / factor, 1 / factor, cv2.INTER_AREA)
+        for centre, wave, size in _pure_regions(small, FAINTEST * span, 0.75 if factor == 1 else 0.36):
+            guesses.append((enlarge(centre, factor), wave / factor, size * factor))
+        factor *= 1.5
+    waves: list[_Wave] = []
+    for centre, wave, size in sorted(guesses, key=lambda guess: -guess[2])[:1500]:
+        if not any(abs(centre - known.centre) < known.size for known in waves):
+            waves += filter(None, [_fit_wave(light, centre, wave, size)])
+    return _against_ground(light, waves) if waves else []
+
+
+def pixels_near(light: Array, centre: complex, radius: float) -> tuple[Array, Array]:
+    """The offsets and values of the pixels in a disc, thinned out where they are very many."""
+    stride = max(int(radius / 24), 1)
+    rows, columns = (
+        np.arange(max(int(middle - radius), 0), min(int(middle + radius) + 2, size), stride)
+        for middle, size in zip((centre.imag, centre.real), light.shape, strict=True)
+    )
+    offsets = columns + 1j * rows[:, None] - centre
+    inside = np.abs(offsets) < radius
+    return offsets[inside], light[np.ix_(rows, columns)][inside].astype(float)
+
+
+def _pure_regions(light: Array, faintest: float, fastest: float) -> list[tuple[complex, complex, float]]:
+    """The centre, wave and radius of each run of tiles that hold one and the same wave."""
+    fine = light - cv2.GaussianBlur(light, (0, 0), 1.5)
+    tiles = sliding_window_view(fine, (TILE_PX, TILE_PX))[::STRIDE_PX, ::STRIDE_PX]
+    half = TILE_PX // 2
+    power = cv2.blur(fine * fine, (half, half))[half::STRIDE_PX, half::STRIDE_PX][: len(tiles), : tiles.shape[1]]
+    busy = power > max(faintest**2 / 2, np.percentile(power, 100 * max(1 - MOST_TILES / power.size, 0)))
+    waves, purity = np.zeros(busy.shape, complex), np.zeros(busy.shape, np.float32)
+    waves[busy], purity[busy] = _strongest_waves(tiles[busy])
+    pure = (purity > PURE) & (np.abs(waves) > SLOWEST) & (np.abs(waves) < fastest)
+    for axis in (0, 1):  # part neighbours that hold different waves
+        pure &= ~(np.roll(pure, 1, axis) & (np.abs(waves**2 - np.roll(waves, 1, axis) ** 2) > 0.6 * np.abs(waves) ** 2))
+    count, labels, boxes, middles = cv2.connectedComponentsWithStats(pure.astype(np.uint8), connectivity=4)
+    regions = []
+    for label in np.flatnonzero(boxes[:count, 4] >= 4)[1:]:
+        left, top, width, height, area = boxes[label]
+        box = np.s_[top : top + height, left : left + width]
+        wave = waves[box].flat[np.argmax(purity[box] * (labels[box] == label))]
+        centre = STRIDE_PX * complex(*middles[label]) + (TILE_PX - 1) * (0.5 + 0.5j)
+        regions.append((centre, complex(wave), STRIDE_PX * float(np.sqrt(area / np.pi)) + TILE_PX / 6))
+    return regions
+
+
+def _strongest_waves(tiles: Array) -> tuple[Array, Array]:
+    """Each tile's strongest wave, and the share of the tile that it explains."""
+    from scipy.fft import rfft2
+
+    taper = np.sin(np.pi * (np.arange(TILE_PX, dtype=np.float32) + 0.5) / TILE_PX)
+    window = np.outer(taper, taper)
+    power = np.abs(rfft2(tiles * window, (SPECTRUM, SPECTRUM))).reshape(len(tiles), SPECTRUM * (SPECTRUM // 2 + 1)) ** 2
+    rows, columns = np.divmod(power.argmax(axis=1), SPECTRUM // 2 + 1)
+    total = np.sum(tiles * tiles * window, axis=(1, 2)) * window.sum()
+    return columns / SPECTRUM + 1j * np.fft.fftfreq(SPECTRUM)[rows], 2 * power.max(axis=1) / (total + 1e-20)
+
+
+def _fit_wave(light: Array, centre: complex, wave: complex, size: float) -> _Wave | None:
+    """A sinusoid on a sloping ground, fitted to the original pixels."""
+    size = max(size, 1.2 / abs(wave))
+    offsets, values = pixels_near(light, centre, size)
+    weights = np.cos(np.pi / 2 * np.abs(offsets) / size) ** 0.5
+    x, y = offsets.real, offsets.imag
+    # A tile gives the wave too roughly for a large patch, so look about it first.
+    trials = wave + (np.linspace(-1, 1, 9) + 1j * np.linspace(-1, 1, 9)[:, None]).ravel() * abs(wave) / 10
+    wave = trials[np.argmax(np.abs(np.exp(2j * np.pi * np.outer(trials.conj(), offsets).real) @ (values - values.mean())))]
+    height = 0j
+    for _ in range(4):
+        carrier = np.exp(2j * np.pi * (offsets * np.conj(wave)).real)
+        turning = -2 * np.pi * (height * carrier).imag
+        terms = np.column_stack([carrier.real, -carrier.imag, x * turning, y * turning, np.ones(len(x)), x, y])
+        solution = np.linalg.lstsq(terms * weights[:, None], values * weights)[0]
+        height, wave = complex(*solution[:2]), wave + complex(*solution[2:4])
+    rest = (values - terms @ solution) * weights
+    if np.mean(rest**2) > 0.5 * abs(height) ** 2 * np.mean(weights**2) or abs(wave) * size < 0.9:
+        return None
+    # Sharp bars are flatter than their fundamental, by their third harmonic.
+    third = np.sum(rest * weights * ((carrier * height / abs(height)) ** 3).real) * 2 / np.sum(weights**2)
+    amplitude = abs(height) + (min(third, 0) if abs(wave) < 1 / 7 else 0)
+    noise = np.sqrt(2 * np.mean(rest**2) / np.sum(weights**2))
+    return _Wave(centre, complex(wave), size, float(solution[4]), float(amplitude), float(noise))
+
+
+def _against_ground(light: Array, waves: list[_Wave]) -> list[Patch]:
+    """Bars cover half of a patch, so its mean lies midway between the ground and a large area of ink."""
+    smooth = cv2.blur(light, (3, 3))
+    reach = 6 * float(np.median([wave.size for wave in waves]))
+    around = np.array([np.percentile(pixels_near(smooth, wave.centre, reach)[1], [10, 90]) for wave in waves])
+    away = np.abs(around - np.array([wave.mean for wave in waves])[:, None])
+    faint = np.argsort([wave.amplitude for wave in waves])[: len(waves) // 2 + 1]
+    halves = away[:, np.argmax(np.median(away[faint], axis=0))] + 1e-9
+    return [
+        Patch(wave.centre, wave.wave, wave.size, wave.amplitude / half, wave.u_amplitude / half)
+        for wave, half in zip(waves, halves.tolist(), strict=True)
+    ]
