@@ -6,6 +6,7 @@ from ...standards import endoscope as standard
 from ...standards.certification import by_operator
 from ...standards.decision import Measured
 from ...standards.results import Item, Provenance, Result
+from ...standards.rounding import plain, rounded, with_uncertainty
 from ..job import Inputs
 from .findings import Findings
 from .job import EndoscopeJob, Nominal
@@ -35,8 +36,15 @@ def calibrate(job: EndoscopeJob, inputs: Inputs) -> Result:
     found.items = _in_order([*general, *typed, *_beside(measured, typed)])
     found.missing = standard.missing(found.items) + found.missing
     found.statements += _departures(pictured)
-    settings = {"distance_mpe_mm": job.distance_mpe_mm, "tone": tones}
-    return found.result("endoscope", standard=standard.NAME, provenance=Provenance.model_validate({"settings": settings}))
+    provenance = Provenance.model_validate({"settings": {"distance_mpe_mm": job.distance_mpe_mm, "tone": tones}})
+    details = {"repeats": {item.id: _written(item) for item in found.items}}
+    return found.result("endoscope", standard=standard.NAME, provenance=provenance, details=details)
+
+
+def _written(item: Item) -> list[str]:
+    """An item's repeats for the record: typed ones in full, and computed ones rounded as their mean is."""
+    places = max((len(plain(each, 9).partition(".")[2]) for each in item.readings), default=0)
+    return [rounded(each, places) if places < 5 else with_uncertainty(each, item.U)[0] for each in item.readings]
 
 
 def _judged(item: Item, nominal: Nominal, found: Findings) -> Item:
