@@ -101,7 +101,9 @@ def _from_coarsest(numbered: dict[tuple[int, int], Patch], directions: int) -> L
     if first is None:
         return None
     kept = {(group - first, way): patch for (group, way), patch in numbered.items() if group >= first}
-    doubled = [sum(-(p.wave / abs(p.wave)) ** 2 for (_, way), p in kept.items() if way == own) for own in range(directions)]
+    doubled = [
+        sum(-((p.wave / abs(p.wave)) ** 2) for (_, way), p in kept.items() if way == own) for own in range(directions)
+    ]
     angles = tuple(float(-np.degrees(np.angle(each)) / 2 % 180) for each in doubled)
     centres = np.array([patch.centre for patch in kept.values()])
     return Ladder(kept, angles, complex(np.median(centres.real), np.median(centres.imag)))

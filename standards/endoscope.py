@@ -21,7 +21,9 @@ TERMS = Terms(
     humidity_percent=(None, Decimal(85)),
     clause="6.1",
 )
-FULL_ANGLES = Text("Field angles are full angles, across the widest part of the field.", "视场角均为全角，取视场最宽处。")
+FULL_ANGLES = Text(
+    "Field angles are full angles, across the widest part of the field.", "视场角均为全角，取视场最宽处。"
+)
 REPEATS = 3
 EDGE = 0.9  # of the pupil field angle, where the light is measured (5.3)
 DISTORTION_AT = 0.7  # of the field (5.5)
@@ -138,7 +140,9 @@ def rectangular(half_width: float | Decimal) -> float:
     return float(half_width) / math.sqrt(3)
 
 
-def mean_of_readings(readings: Sequence[float], step: float, u_reference: float, series: Sequence[float] = ()) -> Measured:
+def mean_of_readings(
+    readings: Sequence[float], step: float, u_reference: float, series: Sequence[float] = ()
+) -> Measured:
     """Annex C: the reference, and the larger of scatter and resolution. A longer series may give the scatter."""
     basis = series or readings
     u_scatter = statistics.stdev(basis) / math.sqrt(len(readings)) if len(basis) > 1 else 0

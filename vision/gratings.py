@@ -106,7 +106,9 @@ def _fit_wave(light: Array, centre: complex, wave: complex, size: float) -> _Wav
     x, y = offsets.real, offsets.imag
     # A tile gives the wave too roughly for a large patch, so look about it first.
     trials = wave + (np.linspace(-1, 1, 9) + 1j * np.linspace(-1, 1, 9)[:, None]).ravel() * abs(wave) / 10
-    wave = trials[np.argmax(np.abs(np.exp(2j * np.pi * np.outer(trials.conj(), offsets).real) @ (values - values.mean())))]
+    wave = trials[
+        np.argmax(np.abs(np.exp(2j * np.pi * np.outer(trials.conj(), offsets).real) @ (values - values.mean())))
+    ]
     height = 0j
     for _ in range(4):
         carrier = np.exp(2j * np.pi * (offsets * np.conj(wave)).real)

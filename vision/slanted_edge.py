@@ -41,7 +41,9 @@ class Edge:
         bins = np.floor(across[near]).astype(int) + reach
         counts = np.bincount(bins)
         # A bin's mean belongs at the mean place of its pixels, which is not its middle.
-        places, levels = (np.bincount(bins, part[near])[counts > 0] / counts[counts > 0] for part in (across, self.light[rows]))
+        places, levels = (
+            np.bincount(bins, part[near])[counts > 0] / counts[counts > 0] for part in (across, self.light[rows])
+        )
         line = np.diff(np.interp(np.arange(-reach, reach) + 0.5, places, levels))
         offsets = np.arange(1 - reach, reach) / BINS_PER_PX
         # Flat over the edge itself, so that the window does not sharpen it.
@@ -118,5 +120,7 @@ def _boxes(light: Array, middle: complex) -> list[Box]:
         half = complex(abs(span.real), abs(span.imag)) / 2 + margin
         corner = nearest[index] - half
         x, y = max(round(corner.real), 0), max(round(corner.imag), 0)
-        boxes.append((x, y, min(round(2 * half.real), light.shape[1] - x), min(round(2 * half.imag), light.shape[0] - y)))
+        boxes.append(
+            (x, y, min(round(2 * half.real), light.shape[1] - x), min(round(2 * half.imag), light.shape[0] - y))
+        )
     return boxes

@@ -4,7 +4,6 @@ import math
 from dataclasses import dataclass
 from typing import Self
 
-
 from ...calibration.ladder import Ladder
 from ...errors import Text, join
 from ...standards import endoscope as standard
@@ -105,7 +104,9 @@ def limit_of(frame: Frame, ladder: Ladder, target: Target) -> Limit:
 
 def _resolved(ladder: Ladder, direction: int, threshold: float) -> list[Patch]:
     run: list[Patch] = []
-    while (patch := ladder.patches.get((len(run), direction))) and patch.contrast >= threshold and _pace(patch) < FASTEST:
+    while (
+        (patch := ladder.patches.get((len(run), direction))) and patch.contrast >= threshold and _pace(patch) < FASTEST
+    ):
         run.append(patch)
     return run
 
@@ -142,7 +143,9 @@ def _fault(frame: Frame, ladder: Ladder, target: Target, last: int) -> Text | No
         )
     near = [patch for (group, _), patch in ladder.patches.items() if abs(group - last) <= 1]
     if frame.is_clipped((patch.centre, 3 * patch.size) for patch in near):
-        return Text("the picture is clipped, which alters contrast. Lower the exposure.", "图像过曝，对比度失真，请降低曝光。")
+        return Text(
+            "the picture is clipped, which alters contrast. Lower the exposure.", "图像过曝，对比度失真，请降低曝光。"
+        )
     if max(patch.contrast for patch in ladder.patches.values()) > SHARPENED:
         return Text(
             "bars have more contrast than large areas, so the camera sharpens or its tone is not the one taken. "

@@ -25,5 +25,7 @@ def distortion_plot(curves: Sequence[tuple[Text, Array, Array]]) -> Plot:
         title=Text("Distortion, with U", "畸变曲线及 U"),
         x_label=Text("Height on the target, % of the field's", "物高，视场高度的 %"),
         y_label=Text("Distortion, %", "畸变，%"),
-        series=tuple(Series(label=name, style="line", x=tuple(100 * HEIGHTS), y=tuple(y), U=tuple(U)) for name, y, U in curves),
+        series=tuple(
+            Series(label=name, style="line", x=tuple(100 * HEIGHTS), y=tuple(y), U=tuple(U)) for name, y, U in curves
+        ),
     )

@@ -9,6 +9,7 @@ _BLANK = """
 # working_distance_mm = 20
 # pupil_distance_mm = 3.0
 # distance_mpe_mm = 0.1
+# target_mpe_um = 3
 # tone = "srgb"
 
 [nominal]

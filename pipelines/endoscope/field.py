@@ -11,7 +11,7 @@ from ...standards import endoscope as standard
 from ...standards.decision import Measured
 from ...standards.results import Component, Plot
 from ...vision.rays import Array
-from .curves import HEIGHTS, RADIAL, LEAST_REACH, TOO_SMALL, distortion_plot
+from .curves import HEIGHTS, LEAST_REACH, RADIAL, TOO_SMALL, distortion_plot
 from .findings import NO_PUPIL, Findings
 from .geometry import Geometry, has_travel
 from .job import Distortion, Rings
@@ -29,7 +29,9 @@ def field_and_direction(repeats: Sequence[Geometry], rings: Rings, working_mm: f
     found.statements.append(standard.FULL_ANGLES)
     if working_mm:
         at = f"{working_mm:g} mm"
-        found.statements.append(Text(f"The vertex field angle is for a distance of {at}.", f"顶点视场角对应的工作距为 {at}。"))
+        found.statements.append(
+            Text(f"The vertex field angle is for a distance of {at}.", f"顶点视场角对应的工作距为 {at}。")
+        )
     if repeats[0].stop.shape == "frame" and not rings.frame_is_field:
         advice = Text(
             "no field stop is in sight, so this is the picture's diagonal. Zoom out until the edge of the field "
@@ -49,7 +51,9 @@ def _field(geometry: Geometry, working_mm: float | None) -> Values:
 
     values: Values = dict.fromkeys(("pupil_field", "pupil_distance"), NO_PUPIL)
     if geometry.knows_pupil:
-        values["pupil_field"] = geometry.measure(lambda model, radius: 2 * math.degrees(geometry.half_field(model, radius)))
+        values["pupil_field"] = geometry.measure(
+            lambda model, radius: 2 * math.degrees(geometry.half_field(model, radius))
+        )
         values["pupil_distance"] = geometry.measure(lambda model, _: model.pupil_mm)
     if working_mm:
         # At a frame's own distance the field's diameter is seen directly, wherever the pupil is.
@@ -64,7 +68,9 @@ def _direction(geometry: Geometry, rings: Rings) -> Values:
         return {}
     own = [index for index, each in enumerate(geometry.seen) if each.is_rings]
     if not has_travel([geometry.seen[index] for index in own]):
-        advice = Text("it needs the rings at two or more distances along the rail.", "须沿导轨在至少两个距离上拍摄同心圆。")
+        advice = Text(
+            "it needs the rings at two or more distances along the rail.", "须沿导轨在至少两个距离上拍摄同心圆。"
+        )
         return {"direction": advice}
     stage, side = math.radians(rings.stage_deg), SIDES[rings.increasing]
 
@@ -114,7 +120,9 @@ def _image_radius(lens: Lens, angle: Array) -> tuple[Array, Array]:
 
 
 def _unit_relative(lens: Lens, angle: Array, settings: Distortion) -> Array:
-    magnification = _image_radius(lens, angle)[1] * lens.scale * (np.cos(angle) ** 2 if settings.surface == "flat" else 1)
+    magnification = (
+        _image_radius(lens, angle)[1] * lens.scale * (np.cos(angle) ** 2 if settings.surface == "flat" else 1)
+    )
     return np.asarray(100 * (magnification / settings.eta - 1))
 
 
@@ -134,7 +142,10 @@ def _curves(geometry: Geometry, settings: Distortion) -> Plot:
 
 
 def _convention(settings: Distortion) -> Text:
-    surface = {"sphere": Text("a sphere about the pupil", "以入瞳为中心的球面"), "flat": Text("a flat surface", "平面")}[settings.surface]
+    surface = {
+        "sphere": Text("a sphere about the pupil", "以入瞳为中心的球面"),
+        "flat": Text("a flat surface", "平面"),
+    }[settings.surface]
     at = {"height": Text("height on a flat target", "平面视场高度"), "angle": Text("angle", "入瞳视场角")}[settings.at]
     return Text(
         f"Unit relative distortion is the radial magnification on {surface}, at 70 % of the field's {at}, "

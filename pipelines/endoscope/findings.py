@@ -45,7 +45,9 @@ class Findings:
             if advice := next((each for each in found if isinstance(each, Text)), None):
                 self.items.append(standard.unknown(item_id, advice))
             else:
-                self.items.append(standard.item_of(item_id, standard.mean_of_repeats(values), (v.value for v in values)))
+                self.items.append(
+                    standard.item_of(item_id, standard.mean_of_repeats(values), (v.value for v in values))
+                )
 
     def doubt(self, item_ids: Sequence[str], advice: Text) -> None:
         """Keep these items' values, and let none of them pass or fail."""

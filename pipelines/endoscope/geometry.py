@@ -30,6 +30,7 @@ class Geometry:
     seen: Sequence[Seen]
     optics: Optics
     knows_pupil: bool
+    target_mpe_um: float = standard.RING_MPE_UM
 
     @property
     def stop(self) -> FieldStop:
@@ -53,8 +54,8 @@ class Geometry:
     def _u_reference(self, quantity: Quantity) -> float:
         """A target that is too large reads as a lens of smaller scale."""
         model = self.optics.model
-        reach_mm = max(np.max(np.abs(s.sighting.marks.centres_mm) + s.sighting.marks.radii_mm) for s in self.seen)
-        error = standard.rectangular(standard.RING_MPE_UM / 1000) / (2 * reach_mm)
+        reach_mm = min(np.max(np.abs(s.sighting.marks.centres_mm) + s.sighting.marks.radii_mm) for s in self.seen)
+        error = standard.rectangular(self.target_mpe_um / 1000) / (2 * reach_mm)
         scaled = replace(model, lens=replace(model.lens, scale=model.lens.scale * (1 + error)))
         return quantity(scaled, 1) - quantity(model, 1)
 

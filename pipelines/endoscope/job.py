@@ -38,7 +38,9 @@ class Nominal(Section):
     direction_deg: Annotated[NotNegative | None, about("Direction of view, °", "视向角，°", le=180)] = None
     vertex_field_deg: Annotated[Angle | None, about("Vertex field angle, full, °", "顶点视场角（全角），°")] = None
     pupil_field_deg: Annotated[Angle | None, about("Pupil field angle, full, °", "入瞳视场角（全角），°")] = None
-    angular_resolution: Annotated[Positive | None, about("At the centre, cycles per degree", "中心角分辨力，C/°")] = None
+    angular_resolution: Annotated[Positive | None, about("At the centre, cycles per degree", "中心角分辨力，C/°")] = (
+        None
+    )
     illumination_efficacy: Annotated[Efficacy | None, about("Illumination efficacy", "照明镜体光效")] = None
     imaging_efficacy: Annotated[Efficacy | None, about("Imaging efficacy", "成像镜体光效")] = None
     overall_efficacy: Annotated[Efficacy | None, about("Overall efficacy", "综合镜体光效")] = None
@@ -80,8 +82,12 @@ class Rings(Section):
 
     diameters_mm: Annotated[Diameters, about("Of the middle of each line, mm", "各圆环中线的直径，mm", min_length=1)]
     frames: Annotated[tuple[RingShot, ...], _FRAMES, Field(min_length=1)]
-    stage_deg: Annotated[Float | None, about("The rail's angle to the shaft, °", "导轨与镜体主轴的夹角，°", ge=0, le=180)] = None
-    stage_mpe_deg: Annotated[PositiveFloat, about("Its greatest error, °", "其最大允许误差，°")] = standard.ANGLE_MPE_DEG
+    stage_deg: Annotated[
+        Float | None, about("The rail's angle to the shaft, °", "导轨与镜体主轴的夹角，°", ge=0, le=180)
+    ] = None
+    stage_mpe_deg: Annotated[PositiveFloat, about("Its greatest error, °", "其最大允许误差，°")] = (
+        standard.ANGLE_MPE_DEG
+    )
     increasing: Annotated[
         Side | None, about("Side of the picture toward which that angle grows", "该角度增大时朝向图像的哪一侧")
     ] = None
@@ -127,7 +133,9 @@ class Resolution(Section):
         tuple[Annotated[int, Field(ge=-6, le=10)], Annotated[int, Field(ge=1, le=6)]] | None,
         about("USAF 1951: group and element of the largest bars in sight", "USAF 1951：可见的最粗图案的组号和单元号"),
     ] = None
-    width_mpe_um: Annotated[PositiveFloat, about("Greatest error of a bar, µm", "线宽最大允许误差，µm")] = standard.BAR_MPE_UM
+    width_mpe_um: Annotated[PositiveFloat, about("Greatest error of a bar, µm", "线宽最大允许误差，µm")] = (
+        standard.BAR_MPE_UM
+    )
     contrast_percent: Annotated[
         Float, about("Least contrast that counts as resolved, %", "判为可分辨的最低对比度，%", ge=5, le=50)
     ] = 10
@@ -138,19 +146,26 @@ class Resolution(Section):
         targets = (self.widest_um is not None) + (self.usaf_coarsest is not None)
         if targets > 1 or (self.frames and not targets):
             raise Refusal(
-                "name the target by one of widest_um and usaf_coarsest.", "请用 widest_um 或 usaf_coarsest 之一指明测标。"
+                "name the target by one of widest_um and usaf_coarsest.",
+                "请用 widest_um 或 usaf_coarsest 之一指明测标。",
             )
         return self
 
 
 class Lighting(Section):
     uniform: Annotated[Files, about("A uniform source, through the endoscope", "经内窥镜拍摄的均匀光源", min_length=1)]
-    lit: Annotated[Files, about("A flat white screen in the endoscope's own light", "由内窥镜自身照明的白色平面屏")] = ()
+    lit: Annotated[
+        Files, about("A flat white screen in the endoscope's own light", "由内窥镜自身照明的白色平面屏")
+    ] = ()
     illumination_cosine_power: Annotated[
-        Float, about("Illumination efficacy is divided by this power of the cosine", "照明镜体光效除以余弦的几次方", ge=0, le=4)
+        Float,
+        about(
+            "Illumination efficacy is divided by this power of the cosine", "照明镜体光效除以余弦的几次方", ge=0, le=4
+        ),
     ] = 4
     imaging_cosine_power: Annotated[
-        Float, about("Imaging efficacy is divided by this power of the cosine", "成像镜体光效除以余弦的几次方", ge=0, le=4)
+        Float,
+        about("Imaging efficacy is divided by this power of the cosine", "成像镜体光效除以余弦的几次方", ge=0, le=4),
     ] = 0
     least_fill_percent: Annotated[
         Float, about("Least light at the rim, % of the centre's", "视场边缘照度至少为中心的百分之几", gt=0, le=100)
@@ -159,7 +174,9 @@ class Lighting(Section):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.lit and len(self.uniform) not in (1, len(self.lit)):
-            raise Refusal("give one uniform picture, or one for each lit one.", "uniform 图片须为一幅，或与 lit 图片一一对应。")
+            raise Refusal(
+                "give one uniform picture, or one for each lit one.", "uniform 图片须为一幅，或与 lit 图片一一对应。"
+            )
         return self
 
 
@@ -180,10 +197,14 @@ class Readings(Section):
         Positives, about("Or the field's diameter at the working distance, mm", "或工作距处的视场直径，mm")
     ] = ()
     pupil_field_deg: Annotated[Angles, about("Pupil field angle, full, °", "入瞳视场角（全角），°")] = ()
-    d1_mm: Annotated[Positives, about("Or where the 25 mm ring fills the field, mm", "或 25 mm 圆环与视场重合时的距离，mm")] = ()
+    d1_mm: Annotated[
+        Positives, about("Or where the 25 mm ring fills the field, mm", "或 25 mm 圆环与视场重合时的距离，mm")
+    ] = ()
     d2_mm: Annotated[Positives, about("And where the 50 mm ring does, mm", "及 50 mm 圆环与视场重合时的距离，mm")] = ()
     angular_resolution: Annotated[Positives, about("At the centre, cycles per degree", "中心角分辨力，C/°")] = ()
-    line_pairs: Annotated[Positives, about("Or line pairs per mm at the working distance", "或工作距处的每毫米线对数")] = ()
+    line_pairs: Annotated[
+        Positives, about("Or line pairs per mm at the working distance", "或工作距处的每毫米线对数")
+    ] = ()
     edge_lx: Annotated[
         tuple[NotNegative, ...], about("Illuminance at the four places, lx", "四个方位的照度，lx", max_length=100)
     ] = ()
@@ -206,7 +227,9 @@ class Readings(Section):
             raise Refusal("each d1_mm needs a larger d2_mm.", "每个 d1_mm 须对应一个更大的 d2_mm。")
         fours = [self.edge_lx[start : start + 4] for start in range(0, len(self.edge_lx), 4)]
         if any(len(four) < 4 or not any(four) for four in fours):
-            raise Refusal("edge_lx takes four readings for each repeat, not all 0.", "edge_lx 每次须有四个读数，且不全为 0。")
+            raise Refusal(
+                "edge_lx takes four readings for each repeat, not all 0.", "edge_lx 每次须有四个读数，且不全为 0。"
+            )
         return self
 
 
@@ -225,14 +248,22 @@ class EndoscopeJob(Job):
     distance_mpe_mm: Annotated[
         PositiveFloat, about("Greatest error of any distance, mm", "各距离的最大允许误差，mm", le=5)
     ] = DISTANCE_MPE_MM
-    tone: Annotated[Line | None, about('The camera\'s "srgb", "linear" or gamma', '相机的灰度响应："srgb"、"linear" 或伽马值')] = None
+    target_mpe_um: Annotated[
+        PositiveFloat,
+        about("Greatest error of the ring and dot targets, µm", "圆环和圆斑测标的最大允许误差，µm", le=1000),
+    ] = standard.RING_MPE_UM
+    tone: Annotated[
+        Line | None, about('The camera\'s "srgb", "linear" or gamma', '相机的灰度响应："srgb"、"linear" 或伽马值')
+    ] = None
     nominal: Annotated[Nominal, about("What the maker states", "标称值")] = Nominal()
     rings: Annotated[Rings | None, about("Field angle and direction of view", "视场角与视向角")] = None
     resolution: Annotated[Resolution, about("Angular resolution", "角分辨力")] = Resolution()
     distortion: Annotated[Distortion, about("Distortion", "畸变")] = Distortion()
     lighting: Annotated[Lighting | None, about("Edge uniformity and efficacies", "边缘均匀性与光效")] = None
     colour: Annotated[Colour | None, about("Colour rendering", "显色指数")] = None
-    readings: Annotated[Readings, about("Any item as typed readings, three of each", "任一项目均可直接填写读数，各三次")] = Readings()
+    readings: Annotated[
+        Readings, about("Any item as typed readings, three of each", "任一项目均可直接填写读数，各三次")
+    ] = Readings()
     repeatability: Annotated[
         Repeatability, about("Longer series that give the scatter, as in annex C", "按附录 C 评定重复性的测量列")
     ] = Repeatability()

@@ -47,7 +47,11 @@ class Setup:
 
 
 def lighting(
-    uniform: Sequence[Frame], lit: Sequence[Frame], settings: Lighting, field: Measured | None, geometry: Geometry | None
+    uniform: Sequence[Frame],
+    lit: Sequence[Frame],
+    settings: Lighting,
+    field: Measured | None,
+    geometry: Geometry | None,
 ) -> Findings:
     found = Findings(statements=[_convention(settings)])
     setup, changes = _setup(field, geometry, max(frame.u_tone for frame in (*uniform, *lit)))
@@ -72,10 +76,14 @@ def lighting(
 
 def _setup(field: Measured | None, geometry: Geometry | None, u_tone: float) -> tuple[Setup, dict[str, Setup]]:
     """The setup, and the same with each part of it off by its standard uncertainty."""
-    angle, u_angle = (standard.EDGE * math.radians(full / 2) for full in ((field.value, field.U / field.k) if field else (0, 0)))
+    angle, u_angle = (
+        standard.EDGE * math.radians(full / 2) for full in ((field.value, field.U / field.k) if field else (0, 0))
+    )
     radius, u_radius = standard.EDGE, U_PLACE
     if geometry:
-        place = geometry.measure(lambda model, edge: float(model.lens.radius(standard.EDGE * geometry.half_field(model, edge))))
+        place = geometry.measure(
+            lambda model, edge: float(model.lens.radius(standard.EDGE * geometry.half_field(model, edge)))
+        )
         radius, u_radius = place.value, place.U / place.k
     setup = Setup(radius, angle)
     return setup, {
@@ -167,13 +175,21 @@ def _quantities(frames: Sequence[Frame], setup: Setup, settings: Lighting) -> di
 
 
 def _values(
-    frames: Sequence[Frame], setup: Setup, changes: dict[str, Setup], settings: Lighting, angled: bool, advice: Text | None
+    frames: Sequence[Frame],
+    setup: Setup,
+    changes: dict[str, Setup],
+    settings: Lighting,
+    angled: bool,
+    advice: Text | None,
 ) -> dict[str, Measured | Text]:
     central = _quantities(frames, setup, settings)
     changed = {name: _quantities(frames, other, settings) for name, other in changes.items()}
     noise = float(np.linalg.norm([_levels(frame, _spots(frame, setup.radius), setup)[1].mean() for frame in frames]))
     source = standard.rectangular(standard.SOURCE_UNEVEN_PERCENT / 200)
-    powers = {"illumination_efficacy": settings.illumination_cosine_power, "imaging_efficacy": settings.imaging_cosine_power}
+    powers = {
+        "illumination_efficacy": settings.illumination_cosine_power,
+        "imaging_efficacy": settings.imaging_cosine_power,
+    }
     powers["overall_efficacy"] = sum(powers.values())
     values: dict[str, Measured | Text] = {}
     for name, value in central.items():

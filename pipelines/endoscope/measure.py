@@ -7,7 +7,7 @@ import numpy as np
 from ...calibration.dot_grid import straightness
 from ...calibration.tone import choose_tone
 from ...datasets.images import PictureLike, load_picture
-from ...errors import Text
+from ...errors import Refusal, Text
 from ...standards import endoscope as standard
 from ...standards.decision import Measured
 from ...standards.results import Provenance, Result
@@ -26,7 +26,7 @@ ToneOption = str | float | None
 def measure_rings(
     image: PictureLike,
     *,
-    diameters_mm: Sequence[float] = (),
+    diameters_mm: Sequence[float] | None = None,
     distance_mm: float | None = None,
     pupil_distance_mm: float | None = None,
     tone: ToneOption = None,
@@ -46,8 +46,10 @@ def measure_rings(
         scatter = float(np.std(np.abs(ring.points - centre))) / ring.seen**2
         found.items.append(standard.item_of(f"ring/{number}", Measured.of(radius, {"scatter": max(scatter, 0.03)})))
     shapes = [shape for number, ring in enumerate(rings, 1) for shape in ring_shapes(ring, str(number))]
-    if len(diameters_mm) or distance_mm is not None:
-        shot = {"image": frame.name, "distance_mm": distance_mm} if distance_mm is not None else {"image": frame.name}
+    if (diameters_mm is None) != (distance_mm is None):
+        raise Refusal("give the diameters and the distance together.", "圆环直径和距离须同时给出。")
+    if diameters_mm is not None:
+        shot = {"image": frame.name, "distance_mm": distance_mm}
         job = _job(pupil_distance_mm, rings={"diameters_mm": list(diameters_mm), "frames": [shot]})
         assert job.rings
         seen = see_rings(frame, job.rings.diameters_mm, job.rings.frames[0].distance_mm)
@@ -74,6 +76,11 @@ def measure_resolution(
     from .resolution import Bench, resolution
 
     frame = _frame(image, tone)
+    if (widest_um is None) == (usaf_coarsest is None):
+        raise Refusal(
+            "name the target: its widest bar (--widest), or its largest USAF group and element (--usaf).",
+            "请指明测标：最大线宽（--widest），或 USAF 最粗图案的组号和单元号（--usaf）。",
+        )
     shot = {"image": frame.name, "distance_mm": 1 if distance_mm is None else distance_mm}
     target = {"widest_um": widest_um, "usaf_coarsest": usaf_coarsest, "contrast_percent": contrast_percent}
     settings = Resolution.read(target | {"frames": [shot]})
@@ -82,7 +89,9 @@ def measure_resolution(
     return _result("resolution", found, frame)
 
 
-def measure_mtf(image: PictureLike, *, region: tuple[int, int, int, int] | None = None, tone: ToneOption = None) -> Result:
+def measure_mtf(
+    image: PictureLike, *, region: tuple[int, int, int, int] | None = None, tone: ToneOption = None
+) -> Result:
     """MTF50 and MTF10 of a slanted edge, in cycles per pixel. A region is x, y, width and height."""
     from .sharpness import sharpness
 
@@ -115,7 +124,9 @@ def measure_dots(image: PictureLike, *, tone: ToneOption = None) -> Result:
     found.items.append(standard.item_of("radial_distortion", Measured.of(value, budget)))
     curve = radial.percent_at(HEIGHTS)
     found.plots.append(distortion_plot([(RADIAL, curve, 2 * fit.uncertainty(lambda other: other.percent_at(HEIGHTS)))]))
-    edge = Text("the picture's corner", "图像的角") if frame.stop.shape == "frame" else Text("the field stop", "视场光阑")
+    edge = (
+        Text("the picture's corner", "图像的角") if frame.stop.shape == "frame" else Text("the field stop", "视场光阑")
+    )
     found.statements.append(
         Text(
             f"Radial distortion is at 70 % of the field's height on the target, the field ending at {edge}.",

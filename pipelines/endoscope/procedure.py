@@ -1,6 +1,5 @@
 """A whole calibration, in the order of section 7."""
 
-
 from ...errors import Text, join
 from ...standards import endoscope as standard
 from ...standards.certification import by_operator

@@ -100,7 +100,9 @@ def _read(
     exact = [Decimal(each) for each in readings]
     digits = min(int(each.as_tuple().exponent) for each in exact)
     values = [float(each) for each in exact]
-    measured = standard.mean_of_readings(values, 0 if computed else 10.0**digits, u_reference, [float(s) for s in series])
+    measured = standard.mean_of_readings(
+        values, 0 if computed else 10.0**digits, u_reference, [float(s) for s in series]
+    )
     found.typed[item_id] = sum(exact, Decimal(0)) / len(exact)
     found.items.append(standard.item_of(item_id, measured.replace(value=float(found.typed[item_id])), values))
     if len(readings) < standard.REPEATS and standard.RULES[item_id].limits:

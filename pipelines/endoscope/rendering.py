@@ -47,7 +47,9 @@ def colour_rendering(names: Sequence[str], inputs: Inputs) -> Findings:
     u_reference = standard.rectangular(standard.CRI_MPE_PERCENT / 100 * abs(statistics.fmean(indices)))
     mean = standard.mean_of_readings(indices, 0, u_reference)
     found.items.append(standard.item_of("cri", mean, indices))
-    found.items.append(standard.item_of("colour_temperature", Measured(value=round(statistics.fmean(temperatures), -1))))
+    found.items.append(
+        standard.item_of("colour_temperature", Measured(value=round(statistics.fmean(temperatures), -1)))
+    )
     found.typed["cri"] = Decimal(mean.value)  # a spectrometer is the prescribed equipment
     title, x_label = Text("Spectrum", "光谱"), Text("Wavelength, nm", "波长，nm")
     y_label = Text("Relative power", "相对光谱功率")
@@ -60,13 +62,22 @@ def _read_spectrum(name: str, inputs: Inputs) -> Array:
     table = inputs.table(name, COLUMNS, others=True)
     others = [key for key in table.keys if key != "wavelength_nm"]
     if "power" not in others and len(others) != 1:
-        raise Refusal("head the spectrum's column 'power'.", "请把光谱所在的列命名为“光谱功率”。").about(inputs.path(name))
+        raise Refusal("head the spectrum's column 'power'.", "请把光谱所在的列命名为“光谱功率”。").about(
+            inputs.path(name)
+        )
     column = "power" if "power" in others else others[0]
-    pairs = sorted((float(row.required_number("wavelength_nm")), float(row.required_number(column))) for row in table.rows)
+    pairs = sorted(
+        (float(row.required_number("wavelength_nm")), float(row.required_number(column))) for row in table.rows
+    )
     nm, power = np.array(pairs).reshape(-1, 2).T
     low, high = LEAST_RANGE_NM
     steps = np.diff(nm)
-    if not steps.size or nm[0] > low or nm[-1] < high or steps[(nm[1:] > low) & (nm[:-1] < high)].max() > WIDEST_STEP_NM:
+    if (
+        not steps.size
+        or nm[0] > low
+        or nm[-1] < high
+        or steps[(nm[1:] > low) & (nm[:-1] < high)].max() > WIDEST_STEP_NM
+    ):
         raise Refusal(
             f"the spectrum must cover {low} to {high} nm in steps of at most {WIDEST_STEP_NM} nm.",
             f"光谱须覆盖 {low} nm 至 {high} nm，且间隔不大于 {WIDEST_STEP_NM} nm。",

@@ -67,7 +67,11 @@ def _ladders(frame: Frame, target: Target) -> list[Ladder]:
             f"未找到{target.name.zh}。请调焦，并靠近到能看清最粗的三组线条。",
         )
     # A shadow or a gap can part a target's finer groups from the rest. They are no second target.
-    coarsest = [(float(np.median([abs(p.wave) for (group, _), p in each.patches.items() if group < 2])), each) for each in ladders if each]
+    coarsest = [
+        (float(np.median([abs(p.wave) for (group, _), p in each.patches.items() if group < 2])), each)
+        for each in ladders
+        if each
+    ]
     by_place: dict[str, Ladder] = {}
     for _, ladder in sorted(coarsest, key=lambda pair: pair[0]):
         by_place.setdefault(_place(frame, ladder), ladder)

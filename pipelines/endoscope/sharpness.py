@@ -27,7 +27,9 @@ def sharpness(frames: Sequence[Frame], geometry: Geometry | None = None, region:
         response = edge.response()
         values = _frequencies(frame, edge, response, frame.picture.codes[y : y + height, x : x + width])
         if geometry and geometry.knows_pupil and geometry.stop.shape == frame.stop.shape != "frame":
-            values["mtf50_angular"] = _in_angle(values["mtf50"], frame, complex(x + width / 2, y + height / 2), geometry)
+            values["mtf50_angular"] = _in_angle(
+                values["mtf50"], frame, complex(x + width / 2, y + height / 2), geometry
+            )
         repeats.append(values)
         curves.append(Series(label=frame.name, style="line", x=tuple(FREQUENCIES[:151]), y=tuple(response[:151])))
         corners = complex(x, y) + np.array([0, width - 1, complex(width - 1, height - 1), 1j * (height - 1)])
@@ -35,7 +37,10 @@ def sharpness(frames: Sequence[Frame], geometry: Geometry | None = None, region:
         found.warnings += frame.tone_warnings()
         if response[FREQUENCIES < 0.5].max() > 1.08:
             found.warnings.append(
-                Text(f"{frame.name}: the camera sharpens, which raises the MTF.", f"{frame.name}：相机做了锐化，MTF 偏高。")
+                Text(
+                    f"{frame.name}: the camera sharpens, which raises the MTF.",
+                    f"{frame.name}：相机做了锐化，MTF 偏高。",
+                )
             )
     found.add_means(repeats)
     nyquist = Series(label=Text("half the sampling rate", "奈奎斯特频率"), style="limit", x=(0.5, 0.5), y=(0, 1))
@@ -80,11 +85,17 @@ def _frequencies(frame: Frame, edge: Edge, response: Array, codes: Array) -> dic
     values: dict[str, Measured | Text] = {}
     for name, level in LEVELS.items():
         value, shifted, *rest = (falls_to(each, level) or np.nan for each in (response, toned, *others))
-        budget = {"scatter": float(np.std(rest) * np.sqrt(PARTS - 1)), "tone": shifted - value, METHOD: U_METHOD * value}
+        budget = {
+            "scatter": float(np.std(rest) * np.sqrt(PARTS - 1)),
+            "tone": shifted - value,
+            METHOD: U_METHOD * value,
+        }
         if np.isfinite(sum(budget.values())):
             values[name] = Measured.of(value, budget)
         elif name == "mtf50":
-            values[name] = Text("the edge is sharper than the pixels can show. Zoom in.", "斜边锐于像素所能分辨，请加大倍率。")
+            values[name] = Text(
+                "the edge is sharper than the pixels can show. Zoom in.", "斜边锐于像素所能分辨，请加大倍率。"
+            )
     return values
 
 

@@ -75,7 +75,9 @@ def see_dots(frame: Frame, target: Distortion, distance_mm: float) -> Seen:
     origin, turn = complex(frame.in_field(middle)), float(np.angle(centres[0] - middle))
     edges = [outline_of(frame.light, centre, radius, ink) for centre, radius in zip(centres, radii, strict=True)]
     marks = [
-        Marks.circle(frame.in_field(edge), complex(frame.in_field(centre)), target.dot_mm / 2, target.dot_radius_mm * 1j**n)
+        Marks.circle(
+            frame.in_field(edge), complex(frame.in_field(centre)), target.dot_mm / 2, target.dot_radius_mm * 1j**n
+        )
         for n, (edge, centre) in enumerate(zip(edges, centres, strict=True))
     ]
     shapes = [outline(edge) for edge in edges]
@@ -83,7 +85,9 @@ def see_dots(frame: Frame, target: Distortion, distance_mm: float) -> Seen:
     for ring in [ring for ring in find_rings(frame.light, frame.stop) if ring.radius > beyond][:1]:
         marks.append(Marks.circle(frame.in_field(ring.points), origin, target.circle_mm / 2))
         shapes += ring_shapes(ring, f"{target.circle_mm:g}")
-    listed = Text("the target does not match circle_mm, dot_mm and dot_radius_mm", "测标与 circle_mm、dot_mm、dot_radius_mm 不符")
+    listed = Text(
+        "the target does not match circle_mm, dot_mm and dot_radius_mm", "测标与 circle_mm、dot_mm、dot_radius_mm 不符"
+    )
     return Seen(frame, Sighting(Marks.joined(marks), distance_mm, origin, turn), shapes, listed)
 
 
@@ -119,7 +123,10 @@ def grid_in(frame: Frame) -> tuple[Grid, GridFit]:
 
 def grid_shapes(grid: Grid, kept: Array) -> list[Shape]:
     """Each row and column as a line, and a circle about each dot that was left out."""
-    shapes = [circle(at, 2 * size, verdict="undecided") for at, size in zip(grid.centres[~kept], grid.radii[~kept], strict=True)]
+    shapes = [
+        circle(at, 2 * size, verdict="undecided")
+        for at, size in zip(grid.centres[~kept], grid.radii[~kept], strict=True)
+    ]
     for line, along in ((grid.places.imag, grid.places.real), (grid.places.real, grid.places.imag)):
         for number in np.unique(line):
             own = np.flatnonzero(line == number)
