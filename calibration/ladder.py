@@ -100,7 +100,8 @@ def _from_coarsest(numbered: dict[tuple[int, int], Patch], directions: int) -> L
     first = next((group for group in starts if run_from(group) >= 3), None)
     if first is None:
         return None
-    kept = {(group - first, way): patch for (group, way), patch in numbered.items() if group >= first}
+    last = next(group for group in starts if group >= first and not {group + 1, group + 2, group + 3} & set(starts))
+    kept = {(group - first, way): patch for (group, way), patch in numbered.items() if first <= group <= last}
     doubled = [
         sum(-((p.wave / abs(p.wave)) ** 2) for (_, way), p in kept.items() if way == own) for own in range(directions)
     ]

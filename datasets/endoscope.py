@@ -73,6 +73,20 @@ class Endoscope:
         slope = (self.image_radius(angle + step) - self.image_radius(angle - step)) / (2 * step)
         return float(100 * (slope / focal - 1)), float(100 * (self.image_radius(angle) / focal / math.tan(angle) - 1))
 
+    def mtf(self, cycles_per_px: Array | float) -> Array:
+        """Of the blur, the defocus and a square pixel. It is negative where bars are reversed."""
+        from scipy.special import j1
+
+        spread, disc = np.pi * self.blur_px * cycles_per_px, 2 * np.pi * self.defocus_px * cycles_per_px + 1e-9
+        return np.asarray(np.exp(-2 * spread**2) * np.sinc(cycles_per_px) * 2 * j1(disc) / disc)
+
+    def cycles_per_px(self, at_mm: complex, wave_per_mm: complex, distance_mm: float) -> float:
+        """The frequency in the picture of bars at a place on a target that is square to the axis."""
+        along = 1e-4j * wave_per_mm / abs(wave_per_mm)
+        points = (at_mm + np.array([1e-9, along, along / 1j])) / (distance_mm + self.pupil_mm)
+        here, on_bar, across = self.radius_px * self.image_radius(np.arctan(np.abs(points))) * points / np.abs(points)
+        return float(1e-4 * abs(wave_per_mm) / abs(((across - here) / (on_bar - here)).imag * abs(on_bar - here)))
+
     def on_rail(self, distance_mm: float, skew_deg: complex, offset_mm: complex = 0) -> Pose:
         """A target that is square to a rail, which points so far from the axis of view."""
         slope = complex(*np.tan(np.radians([skew_deg.real, skew_deg.imag])))

@@ -22,6 +22,7 @@ class FieldStop:
     outline: Array  # of the part of the field that is in the picture
     u_radius: float = 0
     blur: float = 0  # the standard deviation of the edge's blur
+    halo: float = 0  # how far the edge overshoots, as a share of its step: no lens does that, and sharpening does
 
     def mask(self, shape: tuple[int, ...], margin: float = 0, factor: int = 1) -> Array:
         """The pixels that lie so far inside the field, in a picture that may be reduced."""
@@ -53,17 +54,25 @@ class FieldStop:
 
 def find_field_stop(light: Array) -> FieldStop:
     """The stop, or the frame itself where the picture shows none."""
+    stop = _lit_stop(light)
+    if stop is None and light[[0, 0, -1, -1], [0, -1, 0, -1]].min() > 0.8 * light.max():
+        negative = _lit_stop(np.square(np.sqrt(light.max()) - np.sqrt(light)))  # white about the field
+        stop = negative if negative and negative.shape == "round" else None
+    return stop or _frame(light.shape)
+
+
+def _lit_stop(light: Array) -> FieldStop | None:
     small, factor = reduce(light, 360)
     root = cv2.medianBlur(np.sqrt(np.maximum(small, 0)), 3)
     dark, bright = np.percentile(root, [1, 99])
-    found = []
+    other = None
     for level in LEVELS:
         region = _largest_region(root > dark + level * (bright - dark))
         if region is not None and (stop := _measure(light, enlarge(region, factor), factor)):
             if stop.shape == "round":
                 return stop
-            found.append(stop)
-    return found[-1] if found else _frame(light.shape)
+            other = stop
+    return other
 
 
 def _largest_region(lit: Array) -> Array | None:
@@ -92,21 +101,40 @@ def _measure(light: Array, hull: Array, factor: int) -> FieldStop | None:
     if sharp.mean() < 0.5:
         return None
     centre, radius, on = consensus_circle(edge[sharp], ROUND_WITHIN * size)
-    # A circle must explain most of the edge, and curve about the lit region rather than skirt it.
-    if on.mean() > 0.6 and on.sum() > LEAST_ARC * RAYS and abs(centre - middle) < 0.5 * radius < size:
+    # A circle must explain most of the edge or, where something hides the rest, much of its own length.
+    arc = np.count_nonzero(np.histogram(np.angle(edge[sharp][on] - centre), 72, (-np.pi, np.pi))[0]) / 72
+    explains = (on.mean() > 0.6 and arc > LEAST_ARC) or arc > 0.35
+    if explains and abs(centre - middle) < 0.7 * radius and radius < 2 * size:
+        # A ring that grazes the stop eats into one side of it. Most of the edge is then on a much truer circle.
+        closer = consensus_circle(edge[sharp], ROUND_WITHIN * size / 10)
+        centre, radius = closer[:2] if closer[2].mean() > 0.55 else (centre, radius)
         outline = centre + directions * np.minimum(radius, _reach(_corners(light.shape) - centre, directions))
         scatter = spread(np.abs(edge[sharp] - centre) - radius)
-        return FieldStop("round", centre, radius, outline, scatter, blur)
+        return FieldStop("round", centre, radius, outline, scatter, blur, _halo(light, centre, edge[sharp][on], blur))
     if free.mean() < 0.9 or sharp.mean() < 0.9:
         return None
     return _other_shape(edge[sharp], blur)
 
 
-def _other_shape(edge: Array, blur: float) -> FieldStop:
+def _halo(light: Array, centre: complex, edge: Array, blur: float) -> float:
+    """From the dark side, where no vignetting or ring can mimic it. Sharpening acts on codes, not on light."""
+    offsets = np.arange(-3 * blur - 2, 6 * blur + 8, STEP_PX)
+    rays = edge[:, None] + np.exp(1j * np.angle(edge - centre))[:, None] * offsets
+    profiles = np.sqrt(np.maximum(sample(light, rays), 0))
+    outside = profiles[:, -10:].mean(axis=1)
+    dips = outside - profiles[:, (offsets > 2.8 * blur) & (offsets < 2.8 * blur + 2)].mean(axis=1)
+    certain = dips.mean() - 4 * dips.std() / np.sqrt(len(dips))
+    return float(max(certain, 0) / max(profiles.mean(axis=0).max() - outside.mean(), 1e-6))
+
+
+def _other_shape(edge: Array, blur: float) -> FieldStop | None:
     """Rays miss a corner by up to half their spacing, and blur rounds it: both count in the uncertainty."""
     moments = cv2.moments(np.column_stack([edge.real, edge.imag]).astype(np.float32))
     centre = complex(moments["m10"], moments["m01"]) / moments["m00"]
     radii = np.abs(edge - centre)
+    opposite = np.interp(np.angle(centre - edge), np.angle(edge - centre), radii, period=2 * np.pi)
+    if np.percentile(np.abs(opposite / radii - 1), 80) > 0.02:
+        return None  # a stop is symmetric about its centre, so this is a shadow or the edge of a target
     top = int(np.argmax(radii))
     sharpness = float(radii[top] - min(radii[top - 1], radii[(top + 1) % len(radii)]))
     return FieldStop("other", centre, float(radii[top]), edge, sharpness / 2 + blur / 4, blur)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from scipy.fft import rfft2
 
 from .rays import Array, enlarge
 
@@ -12,7 +13,7 @@ TILE_PX, STRIDE_PX, SPECTRUM = 12, 2, 24
 SLOWEST = 2.1 / TILE_PX  # cycles per pixel that a tile can tell from an edge; coarser bars are sought in a smaller copy
 PURE = 0.7  # the share of a tile's variance that one wave must explain
 FAINTEST = 0.008  # the least amplitude worth a look, as a share of the picture's range
-MOST_TILES = 60_000
+MOST_TILES, TILES_AT_ONCE = 160_000, 4000
 
 
 @dataclass(frozen=True)
@@ -71,7 +72,10 @@ def _pure_regions(light: Array, faintest: float, fastest: float) -> list[tuple[c
     power = cv2.blur(fine * fine, (half, half))[half::STRIDE_PX, half::STRIDE_PX][: len(tiles), : tiles.shape[1]]
     busy = power > max(faintest**2 / 2, np.percentile(power, 100 * max(1 - MOST_TILES / power.size, 0)))
     waves, purity = np.zeros(busy.shape, complex), np.zeros(busy.shape, np.float32)
-    waves[busy], purity[busy] = _strongest_waves(tiles[busy])
+    rows, columns = np.nonzero(busy)
+    for start in range(0, len(rows), TILES_AT_ONCE):
+        some = rows[start : start + TILES_AT_ONCE], columns[start : start + TILES_AT_ONCE]
+        waves[some], purity[some] = _strongest_waves(tiles[some])
     pure = (purity > PURE) & (np.abs(waves) > SLOWEST) & (np.abs(waves) < fastest)
     for axis in (0, 1):  # part neighbours that hold different waves
         pure &= ~(np.roll(pure, 1, axis) & (np.abs(waves**2 - np.roll(waves, 1, axis) ** 2) > 0.6 * np.abs(waves) ** 2))
@@ -88,8 +92,6 @@ def _pure_regions(light: Array, faintest: float, fastest: float) -> list[tuple[c
 
 def _strongest_waves(tiles: Array) -> tuple[Array, Array]:
     """Each tile's strongest wave, and the share of the tile that it explains."""
-    from scipy.fft import rfft2
-
     taper = np.sin(np.pi * (np.arange(TILE_PX, dtype=np.float32) + 0.5) / TILE_PX)
     window = np.outer(taper, taper)
     power = np.abs(rfft2(tiles * window, (SPECTRUM, SPECTRUM))).reshape(len(tiles), SPECTRUM * (SPECTRUM // 2 + 1)) ** 2
@@ -109,7 +111,7 @@ def _fit_wave(light: Array, centre: complex, wave: complex, size: float) -> _Wav
     wave = trials[
         np.argmax(np.abs(np.exp(2j * np.pi * np.outer(trials.conj(), offsets).real) @ (values - values.mean())))
     ]
-    height = 0j
+    guess, height = wave, 0j
     for _ in range(4):
         carrier = np.exp(2j * np.pi * (offsets * np.conj(wave)).real)
         turning = -2 * np.pi * (height * carrier).imag
@@ -117,7 +119,7 @@ def _fit_wave(light: Array, centre: complex, wave: complex, size: float) -> _Wav
         solution = np.linalg.lstsq(terms * weights[:, None], values * weights)[0]
         height, wave = complex(*solution[:2]), wave + complex(*solution[2:4])
     rest = (values - terms @ solution) * weights
-    if np.mean(rest**2) > 0.5 * abs(height) ** 2 * np.mean(weights**2) or abs(wave) * size < 0.9:
+    if np.mean(rest**2) > 0.5 * abs(height) ** 2 * np.mean(weights**2) or abs(wave / guess - 1) > 0.2:
         return None
     # Sharp bars are flatter than their fundamental, by their third harmonic.
     third = np.sum(rest * weights * ((carrier * height / abs(height)) ** 3).real) * 2 / np.sum(weights**2)

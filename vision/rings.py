@@ -23,6 +23,18 @@ class Ring:
     centre: complex
     radius: float
     seen: float  # the share of a turn
+    width: float  # of its line
+
+
+@dataclass(frozen=True, eq=False)
+class _Arc:
+    rays: Array
+    radii: Array
+    width: float
+
+    def points(self) -> Array:
+        """From the centre."""
+        return np.asarray(compass(RAYS)[self.rays] * self.radii)
 
 
 def find_rings(light: Array, stop: FieldStop) -> list[Ring]:
@@ -34,7 +46,7 @@ def find_rings(light: Array, stop: FieldStop) -> list[Ring]:
     points = centre + compass(RAYS)[:, None] * radii
     profiles = cv2.blur(sample(light, points), (1, 3))
     arcs = _arcs(profiles * ink, stop.clearance(points), stop)
-    rings = [_ring(rays, found, centre) for rays, found in _join(arcs, centre, SAME_RING * stop.radius)]
+    rings = [_ring(arc, centre) for arc in _join(arcs, SAME_RING * stop.radius)]
     real = [ring for ring in rings if ring.seen >= LEAST_SEEN and ring.radius > SMALLEST_RING * stop.radius]
     return sorted(real, key=lambda ring: ring.radius)
 
@@ -70,8 +82,8 @@ def _meeting_point(points: Array, normals: Array) -> complex:
     return complex(*solution)
 
 
-def _arcs(profiles: Array, clearance: Array, stop: FieldStop) -> list[tuple[Array, Array]]:
-    """Runs of a line over neighbouring rays, as ray numbers and radii. The profiles have their lines light."""
+def _arcs(profiles: Array, clearance: Array, stop: FieldStop) -> list[_Arc]:
+    """Runs of a line over neighbouring rays. The profiles have their lines light."""
     smoothing = max(0.7, stop.radius / 700, stop.blur / 2)
     smooth = cv2.GaussianBlur(profiles, (0, 1), smoothing / STEP_PX)
     ground = cv2.morphologyEx(smooth, cv2.MORPH_OPEN, np.ones((1, int(WIDEST_LINE * stop.radius / STEP_PX) | 1)))
@@ -91,7 +103,7 @@ def _arcs(profiles: Array, clearance: Array, stop: FieldStop) -> list[tuple[Arra
             # The stop's own edge would pull on a flank that lies close to it.
             clear = clearance[rays, outer.astype(int)] > 2 * np.hypot(stop.blur, smoothing)
             if clear.sum() >= SHORTEST_ARC * RAYS / 2:
-                arcs.append((rays[clear], STEP_PX * (inner + outer)[clear] / 2))
+                arcs.append(_Arc(rays[clear], STEP_PX * (inner + outer)[clear] / 2, STEP_PX * np.median(outer - inner)))
     return arcs
 
 
@@ -105,28 +117,25 @@ def _flanks(slopes: Array, rays: Array, own: Array, left: int) -> tuple[Array, A
     return rays[usual], inner[usual], outer[usual]
 
 
-def _join(arcs: list[tuple[Array, Array]], centre: complex, tolerance: float) -> list[tuple[Array, Array]]:
+def _join(arcs: list[_Arc], tolerance: float) -> list[_Arc]:
     """Each arc goes to the ring whose circle it continues, longest first."""
-    rings: list[tuple[Array, Array]] = []
-    for rays, radii in sorted(arcs, key=lambda arc: -len(arc[0])):
-        points = centre + compass(RAYS)[rays] * radii
-        for index, (known_rays, known) in enumerate(rings):
-            both = np.append(known, points)
-            middle, radius = fit_circle(both)
-            misses = np.abs(np.abs(both - middle) - radius)
-            concentric = abs(middle - centre) < 0.15 * radius + tolerance
-            if concentric and max(np.median(misses[: len(known)]), np.median(misses[len(known) :])) < tolerance / 2:
-                new = ~np.isin(rays, known_rays)
-                rings[index] = np.append(known_rays, rays[new]), np.append(known, points[new])
+    rings: list[_Arc] = []
+    for arc in sorted(arcs, key=lambda arc: -len(arc.rays)):
+        for index, ring in enumerate(rings):
+            middle, radius = fit_circle(np.append(ring.points(), arc.points()))
+            miss = max(np.median(np.abs(np.abs(each.points() - middle) - radius)) for each in (ring, arc))
+            if abs(middle) < 0.15 * radius + tolerance and miss < tolerance / 2:
+                new = ~np.isin(arc.rays, ring.rays)
+                rings[index] = _Arc(np.append(ring.rays, arc.rays[new]), np.append(ring.radii, arc.radii[new]), ring.width)
                 break
         else:
-            rings.append((rays, points))
+            rings.append(arc)
     return rings
 
 
-def _ring(rays: Array, points: Array, centre: complex) -> Ring:
+def _ring(arc: _Arc, centre: complex) -> Ring:
     """Rays that stray from a smooth curve have met dust or lettering, and are left out."""
-    radii, angles = np.abs(points - centre), 2 * np.pi * rays / RAYS
+    rays, radii, angles = arc.rays, arc.radii, 2 * np.pi * arc.rays / RAYS
     waves = np.exp(1j * np.outer(angles, np.arange(5)))
     terms, kept = np.hstack([waves.real, waves.imag[:, 1:]]), np.ones(len(rays), bool)
     for _ in range(4):
@@ -139,4 +148,4 @@ def _ring(rays: Array, points: Array, centre: complex) -> Ring:
     full = counts > RAYS_PER_POINT / 2
     radius, angle = (np.bincount(sectors, part[kept], 1)[full] / counts[full] for part in (radii, angles))
     seen = full.sum() * RAYS_PER_POINT / RAYS
-    return Ring(centre + radius * np.exp(1j * angle), centre, float(radii.mean()), float(seen))
+    return Ring(centre + radius * np.exp(1j * angle), centre, float(radii.mean()), float(seen), arc.width)

@@ -6,6 +6,7 @@ import cv2
 import numpy as np
 from numpy.polynomial import Polynomial
 
+from .field_stop import FieldStop
 from .rays import Array, enlarge, reduce, spread
 
 BINS_PER_PX = 4
@@ -22,6 +23,7 @@ class Edge:
     light: Array
     columns: Array  # where it crosses each row
     slope: float
+    width: float  # of its blur, in pixels
 
     @property
     def slant_deg(self) -> float:
@@ -46,10 +48,18 @@ class Edge:
         )
         line = np.diff(np.interp(np.arange(-reach, reach) + 0.5, places, levels))
         offsets = np.arange(1 - reach, reach) / BINS_PER_PX
-        # Flat over the edge itself, so that the window does not sharpen it.
-        window = np.sin(np.pi / 2 * np.clip(2 - 2 * np.abs(offsets) / offsets[-1], 0, 1)) ** 2
-        spectrum = np.abs(np.exp(-2j * np.pi * np.outer(FREQUENCIES, offsets)) @ (line * window))
+        line *= _taper(offsets, offsets[-1])
+        # Far from the edge there is only flare, which is smooth, and noise: those tails count at low frequencies alone.
+        core = _taper(offsets, 4 * self.width)
+        waves = np.exp(-2j * np.pi * np.outer(FREQUENCIES, offsets))
+        tails = waves @ (line * (1 - core)) * np.exp(-np.minimum((2 * self.width * FREQUENCIES) ** 4, 50))
+        spectrum = np.abs(waves @ (line * core) + tails)
         return np.asarray(spectrum / spectrum[0] / np.sinc(FREQUENCIES / BINS_PER_PX) ** 2)  # bins, then differences
+
+
+def _taper(offsets: Array, reach: float) -> Array:
+    """A window that is flat over its middle half, so that it does not sharpen the edge."""
+    return np.asarray(np.sin(np.pi / 2 * np.clip(2 - 2 * np.abs(offsets) / reach, 0, 1)) ** 2)
 
 
 def falls_to(response: Array, level: float) -> float | None:
@@ -81,14 +91,14 @@ def trace_edge(light: Array) -> Edge | None:
     room = min(curve(rows).min(), light.shape[1] - 1 - curve(rows).max())
     if room < 1.5 * width or np.std(columns - curve(rows)) > width / 5 or np.std(clutter) > step / 6:
         return None
-    return Edge(light, curve(rows), float(np.polyfit(rows, curve(rows), 1)[0]))
+    return Edge(light, curve(rows), float(np.polyfit(rows, curve(rows), 1)[0]), float(width))
 
 
-def find_edge(light: Array, middle: complex) -> tuple[Edge, Box] | None:
+def find_edge(light: Array, stop: FieldStop) -> tuple[Edge, Box] | None:
     """The whole picture if it is one edge, else the clean slanted edge that is longest and nearest the middle."""
     whole = (0, 0, light.shape[1], light.shape[0])
     level = None
-    for x, y, width, height in (whole, *_boxes(light, middle)):
+    for x, y, width, height in (whole, *_boxes(light, stop)):
         if edge := trace_edge(light[y : y + height, x : x + width]):
             if edge.sampled_evenly():
                 return edge, (x, y, width, height)
@@ -104,13 +114,15 @@ def _smooth_curve(rows: Array, columns: Array) -> Polynomial:
     return curve
 
 
-def _boxes(light: Array, middle: complex) -> list[Box]:
+def _boxes(light: Array, stop: FieldStop) -> list[Box]:
     """Regions about straight segments, the most promising first."""
     small, factor = reduce(light, 700)
     codes = cv2.convertScaleAbs(np.sqrt(small / max(float(small.max()), 1e-9)), alpha=255)
     found = cv2.createLineSegmentDetector().detect(codes)[0]
     ends = enlarge(np.zeros((0, 2)) if found is None else found.reshape(-1, 2, 2) @ (1, 1j), factor)
-    spans = ends[:, 1] - ends[:, 0]
+    if stop.shape != "frame":  # the stop's own edge is not imaged by the objective
+        ends = ends[stop.clearance(ends.mean(axis=1)) > 0.05 * stop.radius]
+    spans, middle = ends[:, 1] - ends[:, 0], stop.centre
     nearest = ends[:, 0] + spans * np.clip(((middle - ends[:, 0]) / spans).real, 0.25, 0.75)
     boxes = []
     for index in np.argsort(-np.abs(spans) / (np.abs(nearest - middle) + max(light.shape) / 10))[:12]:

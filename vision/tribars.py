@@ -1,6 +1,7 @@
 """The three-bar patterns of a USAF 1951 target, dark or light, whether or not their bars can be told apart."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import cv2
 import numpy as np
@@ -15,6 +16,15 @@ LEVELS = (0.25, 0.45, 0.65)  # of full ink: blurred bars merge into a square at 
 MOST_GUESSES = 300
 
 Guess = tuple[complex, complex]  # the centre, and one bar's width as a step across the bars
+
+
+@dataclass(frozen=True, eq=False)
+class _Bars:
+    misfit: float  # RMS
+    shift: complex
+    wave: complex
+    places: Array  # of the pixels, in widths of a bar: across + i·along
+    step: float  # from the ground to full ink
 
 
 def find_tribars(light: Array, stop: FieldStop) -> list[Patch]:
@@ -43,11 +53,11 @@ def _guesses(inked: Array) -> Iterator[Guess]:
             slender = (max(sides) + 1) / (min(sides) + 1)
             if slender > 2.4:
                 bars.append((complex(x, y), across * (max(sides) + 1) / 5))
-            elif slender < 1.5:
+            elif slender < 1.7:
                 squares.append((complex(x, y), across * (sum(sides) + 2) / 10))
     centres = np.array([centre for centre, _ in bars])
     for centre, across in bars[: 10 * MOST_GUESSES]:
-        if all(np.abs(centres - centre - side * across).min() < 0.8 * abs(across) for side in (-2, 2)):
+        if all(np.abs(centres - centre - side * across).min() < 0.95 * abs(across) for side in (-2, 2)):
             yield centre, across
     yield from sorted(squares, key=lambda square: -abs(square[1]))
 
@@ -57,38 +67,43 @@ def _measure(light: Array, centre: complex, across: complex, ink: int) -> Patch 
     offsets, values = pixels_near(light, centre, 5 * abs(across))
     near = _in_square(offsets / across, 3.3)
     offsets, values = offsets[near], values[near]
-    fits = [_fit_bars(offsets, values, guess) for guess in (across, 1j * across)]
-    misfit, shift, fitted, step = min(fits, key=lambda fit: fit[0])
-    if step * ink <= 0 or misfit > 0.13 * abs(step) or not 0.7 < abs(fitted / across) < 1.4:
+    bars = min((_fit_bars(offsets, values, guess) for guess in (across, 1j * across)), key=lambda fit: fit.misfit)
+    width = 1 / (2 * abs(bars.wave))
+    if bars.step * ink <= 0 or bars.misfit > 0.13 * abs(bars.step) or not 0.7 < width / abs(across) < 1.4:
         return None
-    local = (offsets - shift) / fitted
-    core = (np.abs(local.real) < 1.9) & (np.abs(local.imag) < 1.5)
+    core = (np.abs(bars.places.real) < 1.9) & (np.abs(bars.places.imag) < 1.5)
     if core.sum() < 8:
         return None
-    place = local.real[core]
-    orders = (1, 3) if abs(fitted) > 3.5 else (1,)  # sharp bars are flatter than a sinusoid
+    place = bars.places.real[core]
+    orders = (1, 3) if width > 3.5 else (1,)  # sharp bars are flatter than a sinusoid
     terms = np.column_stack([np.ones(len(place)), place, *(np.cos(np.pi * order * place) for order in orders)])
     solution = np.linalg.lstsq(terms, values[core])[0]
     noise = np.std(values[core] - terms @ solution, ddof=len(solution)) * np.sqrt(2 / len(place))
-    wave = 1 / (2 * fitted.conjugate())
-    return Patch(centre + shift, wave, 2.5 * abs(fitted), 2 * solution[2:].sum() / step, 2 * noise / abs(step))
+    contrast, u_contrast = 2 * solution[2:].sum() / bars.step, 2 * noise / abs(bars.step)
+    return Patch(centre + bars.shift, bars.wave, 2.5 * width, float(contrast), float(u_contrast))
 
 
 def _in_square(points: Array, half_side: float) -> Array:
     return np.asarray(np.maximum(np.abs(points.real), np.abs(points.imag)) < half_side)
 
 
-def _fit_bars(offsets: Array, values: Array, across: complex) -> tuple[float, complex, complex, float]:
-    """Three blurred bars: the RMS misfit, their shift, their width as a step across, and the height of full ink."""
+def _fit_bars(offsets: Array, values: Array, across: complex) -> _Bars:
+    """Three blurred bars, which distortion may have stretched and sheared."""
+
+    def placed(shape: Array) -> Array:
+        local = offsets / across - complex(*shape[:2])
+        return np.asarray(complex(*shape[2:4]) * local + complex(*shape[4:6]) * local.conj())
 
     def solve(shape: Array) -> tuple[Array, float]:
-        local, blur = (offsets / across - complex(*shape[:2])) / complex(*shape[2:4]), abs(shape[4]) + 0.02
-        bars = ndtr((local.real[:, None] + np.arange(2.5, -3, -1)) / blur) @ (1, -1, 1, -1, 1, -1)
-        pattern = bars * (ndtr((local.imag + 2.5) / blur) - ndtr((local.imag - 2.5) / blur))
+        places, blur = placed(shape), abs(shape[6]) + 0.02
+        bars = ndtr((places.real[:, None] + np.arange(2.5, -3, -1)) / blur) @ (1, -1, 1, -1, 1, -1)
+        pattern = bars * (ndtr((places.imag + 2.5) / blur) - ndtr((places.imag - 2.5) / blur))
         pattern -= pattern.mean()
         step = pattern @ values / (pattern @ pattern + 1e-12)
         return values - values.mean() - step * pattern, float(step)
 
-    shape = least_squares(lambda shape: solve(shape)[0], [0, 0, 1, 0, 0.5], method="lm", ftol=1e-4, max_nfev=90).x
+    start = [0, 0, 1, 0, 0, 0, 0.5]
+    shape = least_squares(lambda shape: solve(shape)[0], start, method="lm", ftol=1e-3, max_nfev=100).x
     misses, step = solve(shape)
-    return float(np.std(misses)), complex(*shape[:2]) * across, complex(*shape[2:4]) * across, step
+    wave = (complex(shape[2] + shape[4], shape[3] - shape[5]) / across).conjugate() / 2
+    return _Bars(float(np.std(misses)), complex(*shape[:2]) * across, wave or 1e-9, placed(shape), step)

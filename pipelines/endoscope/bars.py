@@ -4,6 +4,8 @@ import math
 from dataclasses import dataclass
 from typing import Self
 
+import numpy as np
+
 from ...calibration.ladder import Ladder
 from ...errors import Text, join
 from ...standards import endoscope as standard
@@ -17,12 +19,20 @@ from .job import Resolution
 FASTEST = 0.47  # cycles per pixel along a row or column; any faster and bars beat with their own alias
 U_GROUND = 0.03  # relative, of the contrast of large areas
 U_CODING = 0.02  # relative: what compression and the pixel grid do to a faint wave
-SHARPENED = 1.15  # no lens gives bars more contrast than large areas have
+SHARPENED = 1.35  # no lens gives bars more than 4/π of the contrast of large areas
+HALO = 0.01  # of the field stop's edge, above which the camera sharpens
+U_SHARPENING = 0.35  # relative: an unsharp mask may double a faint contrast
+SHARPENING = Text("sharpening", "锐化")
 INTERPOLATION = Text("interpolation", "插值")
 GROUND = Text("large-area contrast", "大面积对比度")
 _PIXELS = Text(
     "the camera's pixels set the limit, so the endoscope resolves at least this. Zoom in.",
     "分辨力受相机像素限制，所得只是下限。请加大相机倍率。",
+)
+_CUT = Text(
+    "the target touches the edge of the field, which may hide coarser groups, so the endoscope resolves at least this. "
+    "Move the target inward or farther off.",
+    "测标紧邻视场边缘，更粗的组可能被遮住，所得只是下限。请把测标向内移或移远。",
 )
 _ENDED = Text(
     "the bars end or are lost while still clear, so the endoscope resolves at least this. "
@@ -89,8 +99,9 @@ def limit_of(frame: Frame, ladder: Ladder, target: Target) -> Limit:
     last = min(map(len, runs)) - 1
     if advice := _fault(frame, ladder, target, last):
         return Limit(advice)
+    of_contrast = {"tone": frame.u_tone, GROUND: U_GROUND, SHARPENING: U_SHARPENING * (frame.stop.halo > HALO)}
     crossings = [
-        _crossing(run, ladder.patches.get((len(run), direction)), target, frame.u_tone)
+        _crossing(run, ladder.patches.get((len(run), direction)), target, of_contrast)
         for direction, run in enumerate(runs)
         if len(run) == last + 1
     ]
@@ -99,7 +110,9 @@ def limit_of(frame: Frame, ladder: Ladder, target: Target) -> Limit:
     value = target.line_pairs(group)
     budget = {name: value * u * math.log(2) / target.per_octave for name, u in steps.items()}
     budget["reference"] = value * standard.rectangular(target.settings.width_mpe_um) / (500 / value)
-    return Limit(Measured.of(value, budget), last, bounded)
+    coarsest = [patch for (own, _), patch in ladder.patches.items() if own == 0]
+    cut = not target.usaf and any(frame.stop.clearance(np.asarray(patch.centre)) < 3 * patch.size for patch in coarsest)
+    return Limit(Measured.of(value, budget), last, bounded or (_CUT if cut else None))
 
 
 def _resolved(ladder: Ladder, direction: int, threshold: float) -> list[Patch]:
@@ -116,7 +129,7 @@ def _pace(patch: Patch) -> float:
 
 
 def _crossing(
-    run: list[Patch], following: Patch | None, target: Target, u_tone: float
+    run: list[Patch], following: Patch | None, target: Target, of_contrast: dict[str, float]
 ) -> tuple[float, dict[str, float], Text | None]:
     """The group at which one direction crosses, its uncertainties in groups, and why it is only a bound if it is."""
     last, group = run[-1], len(run) - 1
@@ -124,7 +137,7 @@ def _crossing(
     # The fall from one group to the next, were the blur Gaussian; a single step is too noisy to divide by.
     fall = max(-math.log(min(last.contrast, 1) * math.pi / 4) * (4 ** (1 / target.per_octave) - 1), 0.05)
     noise = math.hypot(last.u_contrast / last.contrast, U_CODING)
-    steps = {"scatter": noise / fall, "tone": u_tone / fall, GROUND: U_GROUND / fall}
+    steps = {name: u / fall for name, u in {"scatter": noise, **of_contrast}.items()}
     if following and following.contrast < target.threshold and _pace(following) < FASTEST:
         share = (last.contrast - target.threshold) / (last.contrast - following.contrast)
         return group + share, steps | {INTERPOLATION: 0.1}, None
@@ -146,7 +159,7 @@ def _fault(frame: Frame, ladder: Ladder, target: Target, last: int) -> Text | No
         return Text(
             "the picture is clipped, which alters contrast. Lower the exposure.", "图像过曝，对比度失真，请降低曝光。"
         )
-    if max(patch.contrast for patch in ladder.patches.values()) > SHARPENED:
+    if any(patch.contrast > SHARPENED and _pace(patch) < 0.3 for patch in ladder.patches.values()):
         return Text(
             "bars have more contrast than large areas, so the camera sharpens or its tone is not the one taken. "
             "Turn sharpening off, and state the tone.",

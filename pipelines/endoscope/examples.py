@@ -10,6 +10,7 @@ _BLANK = """
 # pupil_distance_mm = 3.0
 # distance_mpe_mm = 0.1
 # target_mpe_um = 3
+# frame_is_field = false
 # tone = "srgb"
 
 [nominal]

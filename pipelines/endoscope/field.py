@@ -32,13 +32,6 @@ def field_and_direction(repeats: Sequence[Geometry], rings: Rings, working_mm: f
         found.statements.append(
             Text(f"The vertex field angle is for a distance of {at}.", f"顶点视场角对应的工作距为 {at}。")
         )
-    if repeats[0].stop.shape == "frame" and not rings.frame_is_field:
-        advice = Text(
-            "no field stop is in sight, so this is the picture's diagonal. Zoom out until the edge of the field "
-            "shows or, for an endoscope with its own sensor, set frame_is_field.",
-            "图中看不到视场光阑，所得为图像对角线的视场角。请缩小倍率直至看到视场边缘；电子内窥镜请设置 frame_is_field。",
-        )
-        found.doubt(["pupil_field", "vertex_field"], advice)
     _doubt_extrapolation(found, repeats, ["pupil_field", "vertex_field"])
     return found
 

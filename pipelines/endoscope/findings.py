@@ -16,6 +16,14 @@ NO_PUPIL = Text(
     "the pupil's place is not known. Give pupil_distance_mm, or add a picture of the rings at another distance.",
     "入瞳位置未知。请给出 pupil_distance_mm，或在另一距离再拍一幅同心圆图片。",
 )
+SHARPENS = Text(
+    "the camera sharpens, which flatters the endoscope. Turn sharpening off.", "相机做了锐化，会使结果偏高，请关闭锐化。"
+)
+NO_STOP = Text(
+    "no field stop is in sight, so the picture's corner was taken as the edge of the field. Zoom out until that edge "
+    "shows or, for an endoscope with its own sensor, set frame_is_field.",
+    "图中看不到视场光阑，已把图像的角当作视场边缘。请缩小倍率直至看到视场边缘；电子内窥镜请设置 frame_is_field。",
+)
 
 
 @dataclass

@@ -83,21 +83,23 @@ def circle(centre: complex, radius: float, label: str = "", verdict: Verdict = "
 
 
 def in_one_field(frames: Sequence[Frame]) -> list[Frame]:
-    """The frames with one radius of field. A line that lies on the stop makes it look smaller, never larger."""
+    """The frames with the best view of their one field stop. A line that lies on a stop makes it small and ragged."""
     seen = [frame for frame in frames if frame.stop.shape != "frame"] or list(frames)
-    widest = max(seen, key=lambda frame: frame.stop.radius)
-    radii = [frame.stop.radius for frame in seen]
+    best = max(seen, key=lambda frame: frame.stop.radius - 3 * frame.stop.u_radius)
     for frame in frames:
-        alike = frame.stop.radius > (1 - SAME_FIELD) * widest.stop.radius
-        if not (alike if frame in seen else frame.light.shape == widest.light.shape):
+        alike = abs(frame.stop.radius / best.stop.radius - 1) < SAME_FIELD
+        if not (alike if frame in seen else frame.light.shape == best.light.shape):
             raise Refusal(
-                f"{frame.name} and {widest.name} contradict each other: their fields differ in size. "
+                f"{frame.name} and {best.name} contradict each other: their fields differ in size. "
                 "Take all pictures with one camera and zoom, and with the edge of the field lit.",
-                f"{frame.name} 与 {widest.name} 相互矛盾：视场大小不同。请用同一相机、同一倍率拍摄，并照亮视场边缘。",
+                f"{frame.name} 与 {best.name} 相互矛盾：视场大小不同。请用同一相机、同一倍率拍摄，并照亮视场边缘。",
             )
-    u_radius = float(np.hypot(widest.stop.u_radius, np.std(radii)))
-    stops = [frame.stop if frame in seen else widest.stop for frame in frames]
-    return [
-        replace(frame, stop=replace(stop, radius=widest.stop.radius, u_radius=u_radius))
-        for frame, stop in zip(frames, stops, strict=True)
-    ]
+    u_radius = float(np.hypot(best.stop.u_radius, np.std([frame.stop.radius for frame in seen])))
+
+    def stop_of(frame: Frame) -> FieldStop:
+        # The field moves in the picture when the endoscope turns in its coupler.
+        doubt = 3 * np.hypot(frame.stop.u_radius, best.stop.u_radius)
+        moved = frame in seen and abs(frame.stop.centre - best.stop.centre) > doubt
+        return replace(frame.stop if moved else best.stop, radius=best.stop.radius, u_radius=u_radius)
+
+    return [replace(frame, stop=stop_of(frame)) for frame in frames]

@@ -17,6 +17,7 @@ from .sightings import Seen, u_centre
 MISFIT = 0.004  # of the field's radius, RMS
 DISCORD = 5  # standard uncertainties
 PUPIL_RANGE_MM = (-2, 52)
+PROJECTIONS = (-3, 2.5)  # from -35 % of distortion in a field of 60° to +14 %
 WIDEST_HALF_FIELD = np.radians(85)
 LEAST_TRAVEL = 1.1  # the farthest distance over the nearest, to find the pupil or a direction from
 U_STRETCH = {"round": 0.002, "frame": 0.01, "other": 0.1}  # an oval stop may be a round one, stretched
@@ -45,11 +46,23 @@ class Geometry:
         value, shares = self.optics.propagate(lambda model: quantity(model, 1))
         budget = {{"distance": DISTANCE, "pupil": PUPIL}.get(kind, kind): float(u) for kind, u in shares.items()}
         # A wrong tone moves the stop's edge by a part of its blur.
-        u_stop = np.hypot(self.stop.u_radius, 0.15 * self.stop.blur) / self.stop.radius
+        u_edge = np.hypot(self.stop.u_radius, 0.15 * self.stop.blur) / self.stop.radius
+        u_stop = np.hypot(u_edge, standard.rectangular(min(map(self._hidden_rim, range(len(self.seen))))))
         budget[STOP] = quantity(self.optics.model, 1 + u_stop) - float(value)
         budget["reference"] = self._u_reference(quantity)
         largest = max(map(abs, budget.values()))
         return Measured.of(float(value), {name: u for name, u in budget.items() if abs(u) > largest / 1000})
+
+    def rim_mm(self, index: int, share: float = 1) -> Array:
+        """How far the edge of one frame's field, or a share of it, is from its target's centre."""
+        frame = self.seen[index].frame
+        return np.abs(self.optics.model.on_target(share * frame.in_field(frame.stop.outline), index))
+
+    def _hidden_rim(self, index: int) -> float:
+        """How much of the field a ring may hide that lies along its edge."""
+        seen = self.seen[index]
+        inner, outer = (np.median(self.rim_mm(index, 1 + side * seen.line_width)) for side in (-1, 1))
+        return seen.line_width if seen.next_ring_mm and inner < seen.next_ring_mm / 2 < outer else 0
 
     def _u_reference(self, quantity: Quantity) -> float:
         """A target that is too large reads as a lens of smaller scale."""
@@ -71,12 +84,13 @@ def fit_geometry(seen: Sequence[Seen], u_distance_mm: float, pupil: Measured | N
     known = Known(u_distance_mm, given, u_centre(frame), U_STRETCH[frame.stop.shape])
     geometry = Geometry(seen, fit_optics([each.sighting for each in seen], known), bool(given) or has_travel(seen))
     if not _is_credible(geometry):
-        for each in seen:  # find out whether one frame is at fault by itself
-            if not _is_credible(Geometry([each], fit_optics([each.sighting], known), False)):
+        for each in seen:  # is one frame at fault by itself, at whatever distance it was really taken?
+            anywhere = replace(known, u_distance_mm=each.sighting.distance_mm / 4)
+            if len(seen) == 1 or not _is_credible(Geometry([each], fit_optics([each.sighting], anywhere), False)):
                 raise _mismatch(each)
         raise _contradiction(seen, given is not None)
     for index, each in enumerate(seen):
-        if each.next_ring_mm and _would_show(geometry, index, each.next_ring_mm):
+        if each.next_ring_mm and geometry.rim_mm(index, 0.9).min() > each.next_ring_mm / 2:  # it should show
             raise _mismatch(each)
     return geometry
 
@@ -91,16 +105,10 @@ def _is_credible(geometry: Geometry) -> bool:
         max(optics.misses) < MISFIT
         and overruled < DISCORD
         and PUPIL_RANGE_MM[0] < model.pupil_mm < PUPIL_RANGE_MM[1]
+        and PROJECTIONS[0] < model.lens.projection < PROJECTIONS[1]
         and np.all(np.diff(angles) > 0)
         and angles[-1] < WIDEST_HALF_FIELD
     )
-
-
-def _would_show(geometry: Geometry, index: int, diameter_mm: float) -> bool:
-    """Whether a ring of this size would lie wholly and well inside the field."""
-    frame = geometry.seen[index].frame
-    rim = frame.in_field(frame.stop.outline) * 0.9
-    return bool(np.abs(geometry.optics.model.on_target(rim, index)).min() > diameter_mm / 2)
 
 
 def _mismatch(seen: Seen) -> Refusal:

@@ -91,9 +91,6 @@ class Rings(Section):
     increasing: Annotated[
         Side | None, about("Side of the picture toward which that angle grows", "该角度增大时朝向图像的哪一侧")
     ] = None
-    frame_is_field: Annotated[
-        bool, about("The endoscope's own sensor bounds its field", "视场由内窥镜自带的图像传感器限定")
-    ] = False
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -168,8 +165,8 @@ class Lighting(Section):
         about("Imaging efficacy is divided by this power of the cosine", "成像镜体光效除以余弦的几次方", ge=0, le=4),
     ] = 0
     least_fill_percent: Annotated[
-        Float, about("Least light at the rim, % of the centre's", "视场边缘照度至少为中心的百分之几", gt=0, le=100)
-    ] = 5
+        Float, about("Least light at the rim, % of a Lambertian source's", "视场边缘照度至少为余弦辐射体的百分之几", gt=0, le=100)
+    ] = 10
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -252,6 +249,9 @@ class EndoscopeJob(Job):
         PositiveFloat,
         about("Greatest error of the ring and dot targets, µm", "圆环和圆斑测标的最大允许误差，µm", le=1000),
     ] = standard.RING_MPE_UM
+    frame_is_field: Annotated[
+        bool, about("The endoscope's own sensor bounds its field", "视场由内窥镜自带的图像传感器限定")
+    ] = False
     tone: Annotated[
         Line | None, about('The camera\'s "srgb", "linear" or gamma', '相机的灰度响应："srgb"、"linear" 或伽马值')
     ] = None

@@ -70,7 +70,7 @@ def lighting(
             found.plots += [] if found.plots else [_plot(frames, setup)]
     found.add_means(repeats)
     if fills:
-        found.items.append(_filled(min(fills), settings.least_fill_percent))
+        found.items.append(_filled(min(fills), settings.least_fill_percent, field is not None))
     return found
 
 
@@ -222,12 +222,14 @@ def _around(frames: Sequence[Frame], radius: float, setup: Setup) -> tuple[Array
 
 
 def _rim_percent(frames: Sequence[Frame], setup: Setup) -> float:
-    """The dimmest part of the rim. A notch in the stop is dark too, but narrow."""
-    return float(np.percentile(_around(frames, RIM, setup)[1], 8))
+    """The dimmest part of the rim, against a Lambertian source. A notch in the stop is dark too, but narrow."""
+    return float(np.percentile(_around(frames, RIM, setup)[1], 8) / math.cos(setup.angle * RIM / standard.EDGE) ** 4)
 
 
-def _filled(percent: float, least: float) -> Item:
-    note = Text("least illuminance at the rim, against the centre's", "视场边缘最低照度与中心照度之比")
+def _filled(percent: float, least: float, angled: bool) -> Item:
+    if percent < least and not angled:  # a wide field has little light at its rim from any source
+        return standard.unknown("light_fills_field", NO_ANGLE)
+    note = Text("least illuminance at the rim, against a Lambertian source's", "视场边缘最低照度与余弦辐射体之比")
     item = standard.item_of("light_fills_field", Measured(value=round(percent, 1)))
     return item.replace(unit="%", limits=(least, None), note=note, verdict="pass" if percent >= least else "fail")
 

@@ -13,7 +13,7 @@ from ...standards.decision import Measured
 from ...standards.results import Provenance, Result
 from ...vision.rays import fit_circle
 from .curves import HEIGHTS, LEAST_REACH, RADIAL, TOO_SMALL, distortion_plot
-from .findings import Findings
+from .findings import NO_STOP, Findings
 from .frames import Frame
 from .job import DISTANCE_MPE_MM, Distortion, EndoscopeJob, Resolution
 
@@ -58,6 +58,8 @@ def measure_rings(
         if len(rings) >= 3:
             found.add(distortion([geometry], Distortion()))
         found.items = [item for item in found.items if item.value is not None and item.id != "pupil_distance"]
+        if frame.stop.shape == "frame":
+            found.warnings.append(NO_STOP)
     found.views.append(frame.view("rings", shapes))
     return _result("rings", found, frame)
 

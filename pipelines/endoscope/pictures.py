@@ -8,7 +8,7 @@ from ...standards import endoscope as standard
 from ...standards.decision import Measured
 from ..job import Inputs
 from .field import distortion, field_and_direction
-from .findings import Findings
+from .findings import NO_STOP, Findings
 from .frames import Frame, in_one_field
 from .geometry import Geometry, fit_geometry
 from .job import EndoscopeJob
@@ -43,6 +43,8 @@ def measure_pictures(
         found.add(field_and_direction(_showing(repeats, rings=True), job.rings, job.working_distance_mm))
     if job.distortion.frames:
         found.add(distortion(_showing(repeats, rings=False), job.distortion))
+    if geometry and geometry.stop.shape == "frame" and not job.frame_is_field:
+        found.doubt(["pupil_field", "vertex_field", "distortion", "radial_distortion"], NO_STOP)
     if geometry and geometry.knows_pupil:
         pupil = found.get("pupil_distance") or geometry.measure(lambda model, _: model.pupil_mm)
     if job.resolution.frames:
@@ -52,7 +54,10 @@ def measure_pictures(
         found.add(sharpness([load(name) for name in job.resolution.edges], geometry))
     if job.lighting:
         uniform, lit = ([load(name) for name in names] for names in (job.lighting.uniform, job.lighting.lit))
-        found.add(lighting(uniform, lit, job.lighting, found.get("pupil_field") or typed_field, geometry))
+        light = lighting(uniform, lit, job.lighting, found.get("pupil_field") or typed_field, geometry)
+        if any(frame.stop.shape == "frame" for frame in uniform) and not job.frame_is_field:
+            light.doubt([item.id for item in light.items], NO_STOP)
+        found.add(light)
     return found, pupil, tones
 
 

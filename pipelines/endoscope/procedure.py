@@ -52,7 +52,7 @@ def _judged(item: Item, nominal: Nominal, found: Findings) -> Item:
         return standard.judge_uniformity(item, nominal.direction_deg, typed)
     if stated is not None:
         item = standard.judge(item, stated, typed)
-    elif item.verdict == "undecided" and item.id != "edge_uniformity":
+    elif item.verdict == "undecided" and item.id not in ("edge_uniformity", "light_fills_field"):
         # Nothing is claimed of it, so that it is not known holds nothing up. What is required is listed as missing.
         return item.replace(decisive=False)
     if why := found.at_least.get(item.id):  # a lower bound can pass, and cannot fail

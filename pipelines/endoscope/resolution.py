@@ -12,13 +12,14 @@ from ...standards import endoscope as standard
 from ...standards.decision import Measured
 from ...vision.gratings import find_gratings
 from ...vision.tribars import find_tribars
-from .bars import Limit, Target, contrast_plot, contrast_table, limit_of, marked
-from .findings import DISTANCE, NO_PUPIL, PUPIL, Findings
+from .bars import HALO, Limit, Target, contrast_plot, contrast_table, limit_of, marked
+from .findings import DISTANCE, NO_PUPIL, PUPIL, SHARPENS, Findings
 from .frames import Frame
 from .geometry import Geometry
 from .job import Resolution
 
-OFF_AXIS = 0.42  # of the field's radius
+OFF_AXIS = 0.42  # of the field's radius, as is the next
+CENTRED = 0.3
 SCALE_WITHIN = 0.05
 
 
@@ -49,8 +50,10 @@ def resolution(shots: Sequence[tuple[Frame, float | None]], settings: Resolution
             if limit.bounded:
                 found.at_least |= {each + place: limit.bounded for each in ("line_pairs", "angular_resolution")}
                 found.warnings.append(join([title, limit.bounded], ": ", "："))
+            found.warnings += [] if place else _off_centre(frame, ladder, limit)
             shapes += marked(ladder, target, limit)
         found.warnings += frame.tone_warnings()
+        found.warnings += [join([frame.name, SHARPENS], ": ", "：")] if frame.stop.halo > HALO else []
         found.views.append(frame.view(f"resolution-{number}", shapes))
     for place in sorted(repeats):
         found.add_means(repeats[place])
@@ -84,6 +87,22 @@ def _place(frame: Frame, ladder: Ladder) -> str:
     if abs(offset) < OFF_AXIS:
         return ""
     return "/" + ("right", "down", "left", "up")[round(np.angle(offset) / (np.pi / 2)) % 4]
+
+
+def _off_centre(frame: Frame, ladder: Ladder, limit: Limit) -> list[Text]:
+    """7.3 has the finest resolved group brought to the centre."""
+    near = [patch.centre for (group, _), patch in ladder.patches.items() if group == limit.last + 1]
+    offset = abs(frame.in_field(complex(np.mean(near)))) if near else 0
+    if offset < CENTRED:
+        return []
+    away = f"{100 * offset:.0f} %"
+    return [
+        Text(
+            f"{frame.name}: the group that sets the limit lies {away} of the way to the edge of the field. "
+            "Bring it to the centre, where the endoscope may resolve more.",
+            f"{frame.name}：决定分辨力的一组位于视场半径的 {away} 处。请把它移到视场中心，中心的分辨力可能更高。",
+        )
+    ]
 
 
 def _values(limit: Limit, target: Target, distance_mm: float | None, bench: Bench) -> dict[str, Measured | Text]:

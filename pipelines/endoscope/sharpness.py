@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...errors import Text
+from ...errors import Text, join
 from ...standards.decision import Measured
 from ...standards.results import Plot, Series
 from ...vision.rays import Array
 from ...vision.slanted_edge import FREQUENCIES, Box, Edge, falls_to, find_edge, trace_edge
-from .findings import Findings
+from .findings import SHARPENS, Findings
 from .frames import CLIPPED, Frame, outline
 from .geometry import Geometry
 
@@ -36,12 +36,7 @@ def sharpness(frames: Sequence[Frame], geometry: Geometry | None = None, region:
         found.views.append(frame.view(f"edge-{number}", [outline(corners, f"{edge.slant_deg:.1f}°")]))
         found.warnings += frame.tone_warnings()
         if response[FREQUENCIES < 0.5].max() > 1.08:
-            found.warnings.append(
-                Text(
-                    f"{frame.name}: the camera sharpens, which raises the MTF.",
-                    f"{frame.name}：相机做了锐化，MTF 偏高。",
-                )
-            )
+            found.warnings.append(join([frame.name, SHARPENS], ": ", "："))
     found.add_means(repeats)
     nyquist = Series(label=Text("half the sampling rate", "奈奎斯特频率"), style="limit", x=(0.5, 0.5), y=(0, 1))
     title, x_label = Text("Slanted-edge MTF", "斜边法 MTF"), Text("Cycles per pixel", "周每像素")
@@ -57,7 +52,7 @@ def _edge_in(frame: Frame, region: Box | None) -> tuple[Edge, Box]:
         edge = trace_edge(frame.light[y : y + height, x : x + width])
         found = (edge, region) if edge else None
     else:
-        found = find_edge(frame.light, frame.stop.centre)
+        found = find_edge(frame.light, frame.stop)
     if found is None:
         raise frame.refusal(
             "no clean straight edge was found. Crop to one edge, with even dark and light on its two sides.",

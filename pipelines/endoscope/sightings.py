@@ -17,7 +17,7 @@ from .job import Distortion
 
 LEAST_DOTS = 25
 MOST_DOTS_FITTED = 300  # with other frames; more would add time and no information
-GRID_MISFIT = 0.1  # of the pitch
+GRID_MISFIT = 0.04  # of the pitch
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +28,7 @@ class Seen:
     listed: Text  # the keys that describe the target, for a message
     is_rings: bool = False
     next_ring_mm: float | None = None  # the first listed diameter that was not found
+    line_width: float = 0.01  # of the outermost ring, in radii of the field
 
 
 def rings_in(frame: Frame) -> list[Ring]:
@@ -64,7 +65,7 @@ def see_rings(frame: Frame, diameters_mm: Sequence[float], distance_mm: float) -
     shapes = [shape for ring, size in pairs for shape in ring_shapes(ring, f"{size:g}")]
     listed = Text("the rings do not match diameters_mm", "圆环与 diameters_mm 不符")
     following = diameters_mm[len(rings)] if len(rings) < len(diameters_mm) else None
-    return Seen(frame, Sighting(marks, distance_mm, origin), shapes, listed, True, following)
+    return Seen(frame, Sighting(marks, distance_mm, origin), shapes, listed, True, following, rings[-1].width / frame.stop.radius)
 
 
 def see_dots(frame: Frame, target: Distortion, distance_mm: float) -> Seen:
@@ -88,7 +89,8 @@ def see_dots(frame: Frame, target: Distortion, distance_mm: float) -> Seen:
     listed = Text(
         "the target does not match circle_mm, dot_mm and dot_radius_mm", "测标与 circle_mm、dot_mm、dot_radius_mm 不符"
     )
-    return Seen(frame, Sighting(Marks.joined(marks), distance_mm, origin, turn), shapes, listed)
+    unseen = target.circle_mm if len(marks) == len(edges) else None
+    return Seen(frame, Sighting(Marks.joined(marks), distance_mm, origin, turn), shapes, listed, next_ring_mm=unseen)
 
 
 def _four_dots(frame: Frame) -> tuple[Array, Array, int]:
