@@ -133,7 +133,7 @@ class Endoscope:
         return np.asarray(opening * (1 - self.vignetting * np.abs(self._places) ** 2), np.float32)
 
     def _expose(self, scene: Array, seed: int) -> Array:
-        light = np.asarray(scene * self._transmission + SURROUND, np.float32)
+        light: Array = np.asarray(scene * self._transmission + SURROUND, np.float32)
         if self.blur_px:
             light = cv2.GaussianBlur(light, (0, 0), self.blur_px * SUBPIXELS)
         if self.defocus_px:

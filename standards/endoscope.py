@@ -177,6 +177,11 @@ def unknown(item_id: str, advice: Text) -> Item:
     return Item(id=item_id, unit=rule.unit, clause=rule.clause, verdict="undecided", note=advice)
 
 
+def by_operator(item_id: str, passed: bool) -> Item:
+    note = Text("judged by the operator", "由校准员判定")
+    return Item(id=item_id, clause=rule_of(item_id).clause, verdict="pass" if passed else "fail", note=note)
+
+
 def judge(item: Item, nominal: Decimal, typed: Decimal | None = None) -> Item:
     """Against section 5. `typed` is the exact value where it was read from the prescribed equipment."""
     rule = rule_of(item.id)

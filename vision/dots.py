@@ -33,8 +33,8 @@ class Grid:
 def find_dots(light: Array, stop: FieldStop) -> Dots:
     """Whole elliptical spots of whichever polarity has more of them."""
     widest = WIDEST_DOT * stop.radius
-    both = [_dots(light, stop, widest, ink) for ink in (-1, 1)]
-    first = max(both, key=lambda dots: float(np.sum(dots.radii**2)) * dots.depth**3)
+    tries = [_dots(light, stop, size, ink) for size in (widest, max(widest / 6, 9)) for ink in (-1, 1)]
+    first = max(tries, key=lambda dots: float(np.sum(dots.radii**2)) * dots.depth**3)
     if len(first.radii) < 9:
         return first
     # Small dots let the ground be taken from close by, so that it follows shadows and reflections.
@@ -73,6 +73,7 @@ def _dots(light: Array, stop: FieldStop, widest_px: float, ink: int) -> Dots:
     level = max(level, 255 * FAINTEST)
     count, labels = cv2.connectedComponents((codes > level).view(np.uint8), connectivity=4)
     rows, columns = np.divmod(np.flatnonzero(codes > level), light.shape[1])
+    labels = np.asarray(labels, np.int32)
     own, points = labels[rows, columns], columns + 1j * rows
     area = np.maximum(np.bincount(own, minlength=count), 1)
     # Weights rise from nothing at the threshold, so that no pixel's coming or going moves a centre.

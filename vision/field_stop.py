@@ -98,7 +98,9 @@ def _measure(light: Array, hull: Array, factor: int) -> FieldStop | None:
         return None
     size = float(np.abs(rough - middle).max())
     edge, blur, sharp = _edge(light, rough[free], directions[free], max(0.025 * size, 3 * factor))
-    if sharp.mean() < 0.5:
+    within = sample(light, edge[:, None] - directions[free, None] * size * np.linspace(0.02, 0.15, 15))
+    beyond = sample(light, edge[:, None] + directions[free, None] * size * np.linspace(0.02, 0.04, 5))
+    if sharp.mean() < 0.5 or np.median(within) < 1.3 * np.median(beyond):  # the latter is a light ring
         return None
     centre, radius, on = consensus_circle(edge[sharp], ROUND_WITHIN * size)
     # A circle must explain most of the edge or, where something hides the rest, much of its own length.

@@ -126,7 +126,9 @@ def _join(arcs: list[_Arc], tolerance: float) -> list[_Arc]:
             miss = max(np.median(np.abs(np.abs(each.points() - middle) - radius)) for each in (ring, arc))
             if abs(middle) < 0.15 * radius + tolerance and miss < tolerance / 2:
                 new = ~np.isin(arc.rays, ring.rays)
-                rings[index] = _Arc(np.append(ring.rays, arc.rays[new]), np.append(ring.radii, arc.radii[new]), ring.width)
+                rings[index] = _Arc(
+                    np.append(ring.rays, arc.rays[new]), np.append(ring.radii, arc.radii[new]), ring.width
+                )
                 break
         else:
             rings.append(arc)

@@ -80,7 +80,8 @@ class Target:
         least, width = f"{self.settings.contrast_percent:g} %", f"{500 / self.coarsest:.4g} µm"
         return Text(
             f"Resolution is that of the endoscope and camera together, on a {self.name} whose widest bars in sight are "
-            f"taken as {width}. It is where the contrast, relative to large areas, first falls to {least} in any direction.",
+            f"taken as {width}. It is where the contrast, relative to large areas, "
+            f"first falls to {least} in any direction.",
             f"分辨力为内窥镜与相机的综合结果，使用{self.name.zh}，可见的最粗线条按 {width} 计；"
             f"取任一方向的对比度（相对于大面积）首次降至 {least} 处。",
         )

@@ -82,7 +82,7 @@ tone = "srgb"
 [nominal]
 direction_deg = 30
 pupil_field_deg = 75
-angular_resolution = 2.8
+angular_resolution = 3.6
 illumination_efficacy = 0.7
 overall_efficacy = 0.5
 distortion_percent = -7
@@ -101,7 +101,7 @@ frames = [
 
 [resolution]
 widest_um = 80
-frames = [{{ image = "plate.jpg", distance_mm = 8 }}]
+frames = [{{ image = "plate.jpg", distance_mm = 15 }}]
 edges = ["edge.jpg"]
 
 [distortion]
@@ -131,12 +131,12 @@ def demo_files() -> dict[str, bytes]:
     from ...datasets.endoscope import Beam, Endoscope, Pose
     from ...datasets.sensor import encode
 
-    scope, rings = Endoscope(), targets.rings([10, 20, 30, 40, 50, 60])
+    scope, rings = Endoscope(projection=-0.73), targets.rings([10, 20, 30, 40, 50, 60])
     pictures = {
         f"rings-{mm}.jpg": scope.photograph(rings, scope.on_rail(mm, 1.5j, 0.3 - 0.2j), seed=mm) for mm in (20, 29, 39)
     }
     pictures |= {
-        "plate.jpg": scope.photograph(targets.plate(), Pose(8, turn_deg=3), negative=True),
+        "plate.jpg": scope.photograph(targets.plate(), Pose(15, turn_deg=3), negative=True),
         "edge.jpg": scope.photograph(targets.edge, Pose(20, turn_deg=5)),
         "dots.jpg": scope.photograph(targets.four_dots(), Pose(31, 0.2 + 0.1j, 1, 4)),
         "uniform.jpg": scope.flat_field(seed=1),

@@ -143,7 +143,8 @@ def _convention(settings: Distortion) -> Text:
     return Text(
         f"Unit relative distortion is the radial magnification on {surface}, at 70 % of the field's {at}, "
         f"against that on the axis, with η = {settings.eta:g}. Barrel distortion is negative.",
-        f"单位相对畸变取{surface.zh}上、{at.zh} 70 % 处的径向放大率相对于轴上的变化，η = {settings.eta:g}；桶形畸变为负。",
+        f"单位相对畸变取{surface.zh}上、{at.zh} 70 % 处的径向放大率相对于轴上的变化，"
+        f"η = {settings.eta:g}；桶形畸变为负。",
     )
 
 

@@ -17,7 +17,8 @@ NO_PUPIL = Text(
     "入瞳位置未知。请给出 pupil_distance_mm，或在另一距离再拍一幅同心圆图片。",
 )
 SHARPENS = Text(
-    "the camera sharpens, which flatters the endoscope. Turn sharpening off.", "相机做了锐化，会使结果偏高，请关闭锐化。"
+    "the camera sharpens, which flatters the endoscope. Turn sharpening off.",
+    "相机做了锐化，会使结果偏高，请关闭锐化。",
 )
 NO_STOP = Text(
     "no field stop is in sight, so the picture's corner was taken as the edge of the field. Zoom out until that edge "

@@ -51,7 +51,7 @@ class Geometry:
         budget[STOP] = quantity(self.optics.model, 1 + u_stop) - float(value)
         budget["reference"] = self._u_reference(quantity)
         largest = max(map(abs, budget.values()))
-        return Measured.of(float(value), {name: u for name, u in budget.items() if abs(u) > largest / 1000})
+        return Measured.of(float(value), {name: u for name, u in budget.items() if abs(u) > largest / 100})
 
     def rim_mm(self, index: int, share: float = 1) -> Array:
         """How far the edge of one frame's field, or a share of it, is from its target's centre."""

@@ -165,7 +165,10 @@ class Lighting(Section):
         about("Imaging efficacy is divided by this power of the cosine", "成像镜体光效除以余弦的几次方", ge=0, le=4),
     ] = 0
     least_fill_percent: Annotated[
-        Float, about("Least light at the rim, % of a Lambertian source's", "视场边缘照度至少为余弦辐射体的百分之几", gt=0, le=100)
+        Float,
+        about(
+            "Least light at the rim, % of a Lambertian source's", "视场边缘照度至少为余弦辐射体的百分之几", gt=0, le=100
+        ),
     ] = 10
 
     @model_validator(mode="after")

@@ -260,5 +260,6 @@ def _convention(settings: Lighting) -> Text:
     return Text(
         "Efficacies are edge over centre, at 90 % of the pupil field angle, divided by a power of that angle's cosine: "
         f"{first} for illumination on a flat screen, and {second} for imaging of a uniform source.",
-        f"光效取入瞳视场角 90 % 处与中心之比，再除以该角余弦的幂：照明（平面屏）为 {first} 次方，成像（均匀光源）为 {second} 次方。",
+        "光效取入瞳视场角 90 % 处与中心之比，再除以该角余弦的幂："
+        f"照明（平面屏）为 {first} 次方，成像（均匀光源）为 {second} 次方。",
     )

@@ -2,14 +2,13 @@
 
 from ...errors import Text, join
 from ...standards import endoscope as standard
-from ...standards.certification import by_operator
 from ...standards.decision import Measured
 from ...standards.results import Item, Provenance, Result
 from ...standards.rounding import plain, rounded, with_uncertainty
 from ..job import Inputs
 from .findings import Findings
 from .job import EndoscopeJob, Nominal
-from .readings import typed_angles, typed_others
+from .readings import NO_DISTANCE, typed_angles, typed_others
 
 
 def calibrate(job: EndoscopeJob, inputs: Inputs) -> Result:
@@ -27,17 +26,25 @@ def calibrate(job: EndoscopeJob, inputs: Inputs) -> Result:
 
         pictured.add(colour_rendering(job.colour.spectra, inputs))
     found.add(typed_others(job, pupil))
+    if job.rings and job.nominal.vertex_field_deg and not (job.nominal.pupil_field_deg or job.working_distance_mm):
+        pictured.items.append(standard.unknown("vertex_field", NO_DISTANCE))
 
     typed = [_judged(item, job.nominal, found) for item in found.items]
     measured = [_judged(item, job.nominal, pictured) for item in pictured.items]
-    general = [by_operator("general", job.general, "7.1")] if job.general else []
+    general = [standard.by_operator("general", job.general == "pass")] if job.general else []
     found.add(pictured)
     found.items = _in_order([*general, *typed, *_beside(measured, typed)])
     found.missing = standard.missing(found.items) + found.missing
     found.statements += _departures(pictured)
-    provenance = Provenance.model_validate({"settings": {"distance_mpe_mm": job.distance_mpe_mm, "tone": tones}})
+    provenance = Provenance.model_validate({"settings": {"distance_mpe_mm": job.distance_mpe_mm, **_tones(tones)}})
     details = {"repeats": {item.id: _written(item) for item in found.items}}
     return found.result("endoscope", standard=standard.NAME, provenance=provenance, details=details)
+
+
+def _tones(by_picture: dict[str, str]) -> dict[str, object]:
+    """Named once where all pictures agree."""
+    distinct = set(by_picture.values())
+    return {"tone": distinct.pop() if len(distinct) == 1 else by_picture} if distinct else {}
 
 
 def _written(item: Item) -> list[str]:

@@ -73,8 +73,7 @@ def _light(found: Findings, typed: Readings) -> None:
         headers = ("E1", "E2", "E3", "E4", Text("Greatest", "最大值"), Text("Least", "最小值"))
         found.tables.append(_listing("edge-lx", Text("Illuminance, lx", "照度测量值，lx"), headers, rows))
     if typed.light_fills_field is not None:
-        item = standard.unknown("light_fills_field", Text("judged by the operator", "由校准员判定"))
-        found.items.append(item.replace(verdict="pass" if typed.light_fills_field else "fail"))
+        found.items.append(standard.by_operator("light_fills_field", typed.light_fills_field))
     lit, imaged = typed.illumination_efficacy, typed.imaging_efficacy
     _read(found, "illumination_efficacy", lit, U_RATIO * _mean(lit))
     _read(found, "imaging_efficacy", imaged, U_RATIO * _mean(imaged))

@@ -108,4 +108,4 @@ def _render(power: Array) -> tuple[float, float, float]:
         spectrum = colour.SpectralDistribution(power, WAVELENGTHS_NM)
         uv = colour.UCS_to_uv(colour.XYZ_to_UCS(colour.sd_to_XYZ(spectrum)))
         kelvin, off_white = colour.uv_to_CCT(uv, method="Robertson 1968")
-        return float(colour.colour_rendering_index(spectrum)), float(kelvin), float(off_white)
+        return float(colour.colour_rendering_index(spectrum, additional_data=True).Q_a), float(kelvin), float(off_white)

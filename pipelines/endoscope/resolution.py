@@ -110,7 +110,7 @@ def _values(limit: Limit, target: Target, distance_mm: float | None, bench: Benc
     if isinstance(limit.line_pairs, Text):
         return dict.fromkeys(names, limit.line_pairs)
     pairs = limit.line_pairs
-    values = [pairs, Measured(value=target.line_pairs(limit.last)), _angular(pairs, distance_mm or 0, bench)]
+    values = [pairs, Measured(value=round(target.line_pairs(limit.last), 2)), _angular(pairs, distance_mm or 0, bench)]
     return dict(zip(names, values, strict=False))
 
 

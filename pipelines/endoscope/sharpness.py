@@ -60,7 +60,7 @@ def _edge_in(frame: Frame, region: Box | None) -> tuple[Edge, Box]:
         )
     if not found[0].sampled_evenly():
         raise frame.refusal(
-            f"the edge's slant of {found[0].slant_deg:.1f}° does not sample it evenly. Turn it to about 5° from an axis.",
+            f"the edge's slant of {found[0].slant_deg:.1f}° does not sample it evenly. Turn it to 5° from an axis.",
             f"斜边倾角为 {found[0].slant_deg:.1f}°，无法均匀采样。请转到与图像轴约成 5°。",
         )
     return found

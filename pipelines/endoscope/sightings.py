@@ -17,7 +17,7 @@ from .job import Distortion
 
 LEAST_DOTS = 25
 MOST_DOTS_FITTED = 300  # with other frames; more would add time and no information
-GRID_MISFIT = 0.04  # of the pitch
+GRID_MISFIT = 0.06  # of the pitch
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +65,15 @@ def see_rings(frame: Frame, diameters_mm: Sequence[float], distance_mm: float) -
     shapes = [shape for ring, size in pairs for shape in ring_shapes(ring, f"{size:g}")]
     listed = Text("the rings do not match diameters_mm", "圆环与 diameters_mm 不符")
     following = diameters_mm[len(rings)] if len(rings) < len(diameters_mm) else None
-    return Seen(frame, Sighting(marks, distance_mm, origin), shapes, listed, True, following, rings[-1].width / frame.stop.radius)
+    return Seen(
+        frame,
+        Sighting(marks, distance_mm, origin),
+        shapes,
+        listed,
+        True,
+        following,
+        rings[-1].width / frame.stop.radius,
+    )
 
 
 def see_dots(frame: Frame, target: Distortion, distance_mm: float) -> Seen:

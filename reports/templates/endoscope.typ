@@ -35,7 +35,8 @@
   for item in noted {
     block(above: 0.6em, small(item.label + colon + if item.verdict == "fail" { item.verdict-text + t(", ", "，") } + item.note))
   }
-  for name in ("contrast-1", "distortion") { block(width: 100%, align(center, box(width: 80%, plot(r, name)))) }
+  let curves = r.plots.filter(each => each.name in ("contrast-1", "distortion"))
+  grid(columns: (1fr, 1fr), gutter: 3mm, ..curves.map(each => image(each.file, width: 100%)))
 }
 
 #let repeats-table(r, items) = {
