@@ -39,7 +39,7 @@ class Lens:
     def angle(self, radius: Array | float) -> Array:
         linear = self.scale * np.asarray(radius)
         root = np.sqrt(abs(self.projection)) + 1e-9
-        bent = np.arctan(root * linear) if self.projection > 0 else np.arctanh(np.minimum(root * linear, 0.999))
+        bent = np.arctan(root * linear) if self.projection > 0 else np.arctanh(np.clip(root * linear, -0.999, 0.999))
         return np.asarray(bent / root * np.polynomial.polynomial.polyval(np.square(radius), (1, 0, *self.departures)))
 
     def slopes(self, points: Array) -> Array:

@@ -1,6 +1,7 @@
 """Flat targets for the simulated endoscope. Each gives the distance in mm to its ink, negative inside it."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -63,7 +64,7 @@ def usaf(group: int, groups: int = 4) -> Target:
         unit = 0.5 / 2 ** (group + 2 * layer)  # the widest bar of the pair
         widths = unit * 2 ** (-np.arange(12) / 6)
         parts.append(_element(widths[0], unit * (4 + 11.5j)))
-        parts.append(moved(lambda points, side=4.5 * unit: _square(points, side), unit * (2 - 13j)))  # type: ignore[misc]
+        parts.append(moved(partial(_square, side=4.5 * unit), unit * (2 - 13j)))
         for column, left in ((widths[1:6], True), (widths[6:], False)):
             tops = -15 * unit + 7 * (np.cumsum(column) - column)
             for width, top in zip(column, tops, strict=True):

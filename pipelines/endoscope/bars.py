@@ -10,7 +10,7 @@ from ...calibration.ladder import Ladder
 from ...errors import Text, join
 from ...standards import endoscope as standard
 from ...standards.decision import Measured
-from ...standards.results import Listing, Plot, Series, Shape
+from ...standards.results import Listing, Plot, Series, Shape, Verdict
 from ...standards.rounding import rounded
 from ...vision.gratings import Patch
 from .frames import Frame, circle
@@ -235,6 +235,6 @@ def marked(ladder: Ladder, target: Target, limit: Limit) -> list[Shape]:
         patches = [patch for (own, _), patch in ladder.patches.items() if own == group]
         for patch in patches:
             named = group in (0, limit.last) and patch.centre.real == max(other.centre.real for other in patches)
-            verdict = "pass" if group <= limit.last else "fail" if patch.contrast < target.threshold else "measured"
-            shapes.append(circle(patch.centre, patch.size, target.label(group) if named else "", verdict))  # type: ignore[arg-type]
+            verdict: Verdict = "pass" if group <= limit.last else "measured"
+            shapes.append(circle(patch.centre, patch.size, target.label(group) if named else "", verdict))
     return shapes

@@ -66,8 +66,8 @@ class Findings:
         ]
 
     def get(self, item_id: str) -> Measured | None:
-        item = next((item for item in self.items if item.id == item_id and item.value is not None), None)
-        return None if item is None else Measured(value=item.value, budget=item.budget)  # type: ignore[arg-type]
+        known = (item for item in self.items if item.id == item_id)
+        return next((Measured(value=item.value, budget=item.budget) for item in known if item.value is not None), None)
 
     def result(self, kind: str, **more: Any) -> Result:
         named = {item.id for item in self.items} | set(self.missing)

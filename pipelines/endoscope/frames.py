@@ -94,7 +94,8 @@ def in_one_field(frames: Sequence[Frame]) -> list[Frame]:
                 "Take all pictures with one camera and zoom, and with the edge of the field lit.",
                 f"{frame.name} 与 {best.name} 相互矛盾：视场大小不同。请用同一相机、同一倍率拍摄，并照亮视场边缘。",
             )
-    u_radius = float(np.hypot(best.stop.u_radius, np.std([frame.stop.radius for frame in seen])))
+    unexplained = [max(abs(frame.stop.radius - best.stop.radius) - 2 * frame.stop.u_radius, 0) for frame in seen]
+    u_radius = float(np.sqrt(best.stop.u_radius**2 + np.mean(np.square(unexplained))))
 
     def stop_of(frame: Frame) -> FieldStop:
         # The field moves in the picture when the endoscope turns in its coupler.

@@ -20,7 +20,8 @@ def _distinct(diameters: tuple[float, ...]) -> tuple[float, ...]:
 
 
 _listed = BeforeValidator(lambda given: given if isinstance(given, list | tuple) else [given])
-Diameters = Annotated[tuple[PositiveFloat, ...], Field(max_length=40), AfterValidator(_distinct), _listed]
+Length = Annotated[Float, Field(ge=0.05, le=2000)]
+Diameters = Annotated[tuple[Length, ...], Field(max_length=40), AfterValidator(_distinct), _listed]
 Files = Annotated[tuple[FileName, ...], Field(max_length=MOST_FRAMES), _listed]
 Numbers = Annotated[tuple[Number, ...], Field(max_length=100), _listed]
 Positives = Annotated[tuple[Positive, ...], Field(max_length=100), _listed]
@@ -63,7 +64,7 @@ class Nominal(Section):
 
 class Shot(Section):
     image: Annotated[FileName, about("The picture", "图片")]
-    distance_mm: Annotated[PositiveFloat, about("From the window to the target, mm", "末端至测标的距离，mm", le=2000)]
+    distance_mm: Annotated[Length, about("From the window to the target, mm", "末端至测标的距离，mm")]
 
 
 class RepeatedShot(Shot):
@@ -106,10 +107,10 @@ class Distortion(Section):
     """The four-dot target of 6.2.2 i or, with a pitch, a square grid of dots."""
 
     frames: Annotated[tuple[RepeatedShot, ...], _FRAMES] = ()
-    circle_mm: Annotated[PositiveFloat, about("Diameter of the circle, mm", "分划圆直径，mm")] = 50
-    dot_mm: Annotated[PositiveFloat, about("Diameter of each dot, mm", "圆斑直径，mm")] = 4
-    dot_radius_mm: Annotated[PositiveFloat, about("From the centre to each dot, mm", "圆斑至圆心的距离，mm")] = 17.5
-    pitch_mm: Annotated[PositiveFloat | None, about("For a grid of dots: its pitch, mm", "使用点阵时的点距，mm")] = None
+    circle_mm: Annotated[Length, about("Diameter of the circle, mm", "分划圆直径，mm")] = 50
+    dot_mm: Annotated[Length, about("Diameter of each dot, mm", "圆斑直径，mm")] = 4
+    dot_radius_mm: Annotated[Length, about("From the centre to each dot, mm", "圆斑至圆心的距离，mm")] = 17.5
+    pitch_mm: Annotated[Length | None, about("For a grid of dots: its pitch, mm", "使用点阵时的点距，mm")] = None
     surface: Annotated[
         Annotated[Literal["sphere", "flat"], spelt({"sphere": ("球面",), "flat": ("平面",)})],
         about('The object surface: "sphere" or "flat"', '物面："球面" 或 "平面"'),
@@ -241,7 +242,7 @@ _EITHER = (
 
 
 class EndoscopeJob(Job):
-    working_distance_mm: Annotated[PositiveFloat | None, about("The working distance, mm", "光学工作距，mm")] = None
+    working_distance_mm: Annotated[Length | None, about("The working distance, mm", "光学工作距，mm")] = None
     pupil_distance_mm: Annotated[
         Float | None, about("The pupil behind the window, if known, mm", "末端至入瞳的距离（如已知），mm", ge=0, le=50)
     ] = None

@@ -18,6 +18,10 @@ from .frames import Frame
 from .job import DISTANCE_MPE_MM, Distortion, EndoscopeJob, Resolution
 
 DOT_SIZE = Text("size of the dots", "圆斑大小")
+GIVE_PUPIL = Text(
+    "The pupil field angle and the unit relative distortion need the pupil's distance (--pupil-distance).",
+    "入瞳视场角和单位相对畸变需要末端至入瞳的距离（--pupil-distance）。",
+)
 U_DISTANCE_MM = standard.rectangular(DISTANCE_MPE_MM)
 
 ToneOption = str | float | None
@@ -58,8 +62,8 @@ def measure_rings(
         if len(rings) >= 3:
             found.add(distortion([geometry], Distortion()))
         found.items = [item for item in found.items if item.value is not None and item.id != "pupil_distance"]
-        if frame.stop.shape == "frame":
-            found.warnings.append(NO_STOP)
+        found.warnings += [NO_STOP] if frame.stop.shape == "frame" else []
+        found.warnings += [] if geometry.knows_pupil else [GIVE_PUPIL]
     found.views.append(frame.view("rings", shapes))
     return _result("rings", found, frame)
 
