@@ -1,6 +1,5 @@
 """A dense grid beside discorpy, and a whole endoscope job against its 10 s."""
 
-import subprocess
 import sys
 import tempfile
 import time
@@ -8,6 +7,7 @@ import warnings
 from pathlib import Path
 
 import numpy as np
+from _timing import timed
 
 from graticule.datasets import endoscope_targets as targets
 from graticule.datasets.endoscope import Endoscope, Pose
@@ -50,7 +50,7 @@ def with_discorpy(codes):
     return sum(map(len, rows)), float(np.sqrt(np.mean(np.concatenate(misses) ** 2)))
 
 
-def timed(method, codes):
+def best_time(method, codes):
     """The best of three, in CPU seconds, which leaves imports out."""
     seconds = []
     for _ in range(3):
@@ -66,20 +66,17 @@ def whole_job():
     with tempfile.TemporaryDirectory() as folder:
         for name, data in INSTRUMENT.demo_files().items():
             Path(folder, name).write_bytes(data)
-        start = time.perf_counter()
-        command = [sys.executable, "-m", "graticule", "run", folder, "-o", str(Path(folder, "out"))]
-        subprocess.run(command, check=True, capture_output=True)
-        seconds = time.perf_counter() - start
-    print(f"Endoscope job, 8 pictures to certificate: {seconds:.1f} s (at most {JOB_LIMIT_S} s)")
+        seconds, megabytes = timed("-m", "graticule", "run", folder, "-o", Path(folder, "out"))
+    print(f"Endoscope job, 8 pictures to certificate: {seconds:.1f} s (at most {JOB_LIMIT_S} s), {megabytes:.0f} MB")
 
 
 def main(picture=None):
     whole_job()
     codes = load_picture(picture).codes if picture else dense_grid()
     print("Dense grid:")
-    own = timed(with_graticule, codes)
+    own = best_time(with_graticule, codes)
     try:
-        print(f"  graticule takes {own / timed(with_discorpy, codes):.3f} of discorpy's time (at most 0.1)")
+        print(f"  graticule takes {own / best_time(with_discorpy, codes):.3f} of discorpy's time (at most 0.1)")
     except ImportError:
         print("  discorpy is not installed, so there is no baseline")
 

@@ -55,7 +55,9 @@ def trial(random):
     skew, offset, beam = random.uniform(-4, 4), complex(*random.uniform(-2, 2, 2)), Beam(5, random.uniform(0.05, 0.3))
     heights_mm = (random.uniform(15, 19), random.uniform(26, 33), random.uniform(25.5, 28))
     near, far, dots = (height / math.tan(scope.half_field) - scope.pupil_mm for height in heights_mm)
-    rings = [scope.photograph(targets.rings(range(10, 70, 10)), scope.on_rail(mm, 1j * skew, offset)) for mm in (near, far)]
+    rings = [
+        scope.photograph(targets.rings(range(10, 70, 10)), scope.on_rail(mm, 1j * skew, offset)) for mm in (near, far)
+    ]
     first = run(RINGS.format(near, far), [*rings, scope.flat_field(seed=1), scope.flat_field(beam)])
     four = scope.photograph(targets.four_dots(), Pose(dots, offset / 4, skew / 2, random.uniform(0, 90)))
     second = run(DOTS.format(scope.pupil_mm, dots), [four])

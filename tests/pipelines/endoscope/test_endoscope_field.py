@@ -82,7 +82,7 @@ def test_repeats_are_fitted_apart_and_averaged(calibrate, three):
     item = calibrate(keys, **three).item("pupil_field")
     truths = [2 * math.degrees(math.atan(math.tan(SCOPE.half_field) * 42 / (mm + 3))) for mm in (38, 39, 40)]
     assert item.readings == pytest.approx(truths, abs=0.05)
-    assert item.U > 2 * np.std(truths, ddof=1) / 3**0.5
+    assert 2 * np.std(truths, ddof=1) / 3**0.5 < item.U
 
 
 def test_one_distance_gives_the_vertex_angle_and_no_pupil_angle(calibrate, three):
