@@ -10,10 +10,16 @@ if TYPE_CHECKING:
     from .pipelines.acuity import convert_acuity as convert_acuity
     from .pipelines.chart.photo import measure_chart as measure_chart
     from .pipelines.encoder.crosshair import measure_crosshair as measure_crosshair
+    from .pipelines.endoscope.measure import measure_dots as measure_dots
+    from .pipelines.endoscope.measure import measure_mtf as measure_mtf
+    from .pipelines.endoscope.measure import measure_resolution as measure_resolution
+    from .pipelines.endoscope.measure import measure_rings as measure_rings
     from .pipelines.registry import init_job as init_job
     from .pipelines.registry import run_job as run_job
     from .pipelines.scale.lines import measure_lines as measure_lines
     from .reports.charts import write_chart as write_chart
+    from .reports.endoscope_targets import write_dots as write_dots
+    from .reports.endoscope_targets import write_rings as write_rings
     from .reports.markers import write_markers as write_markers
     from .reports.output import save_result as save_result
     from .standards.results import Item as Item
@@ -29,11 +35,17 @@ _HOMES = {
     "init_job": ".pipelines.registry",
     "measure_chart": ".pipelines.chart.photo",
     "measure_crosshair": ".pipelines.encoder.crosshair",
+    "measure_dots": ".pipelines.endoscope.measure",
     "measure_lines": ".pipelines.scale.lines",
+    "measure_mtf": ".pipelines.endoscope.measure",
+    "measure_resolution": ".pipelines.endoscope.measure",
+    "measure_rings": ".pipelines.endoscope.measure",
     "run_job": ".pipelines.registry",
     "save_result": ".reports.output",
     "write_chart": ".reports.charts",
+    "write_dots": ".reports.endoscope_targets",
     "write_markers": ".reports.markers",
+    "write_rings": ".reports.endoscope_targets",
 }
 __all__ = ["Refusal", "run_demo", *_HOMES]
 

@@ -18,6 +18,7 @@ JOB_FILE = "job.toml"
 KINDS = {
     "eye-chart": ".chart.verification",
     "phoropter": ".phoropter.verification",
+    "endoscope": ".endoscope",
     "line-scale": ".scale",
     "encoder": ".encoder",
 }
