@@ -111,12 +111,12 @@ def spectrum(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("lamp", "Ra", "kelvin", "verdict"),
+    ("lamp", "index", "kelvin", "verdict"),
     [("A", 100, 2856, "pass"), ("FL2", 64, 4230, "fail"), ("FL7", 90, 6500, "pass")],
 )
-def test_ra_of_the_cie_lamps(calibrate, spectrum, lamp, Ra, kelvin, verdict):
+def test_ra_of_the_cie_lamps(calibrate, spectrum, lamp, index, kelvin, verdict):
     result = calibrate(spectrum(lamp))
-    assert (result.item("cri").value, result.item("cri").verdict) == (pytest.approx(Ra, abs=0.6), verdict)
+    assert (result.item("cri").value, result.item("cri").verdict) == (pytest.approx(index, abs=0.6), verdict)
     assert result.item("colour_temperature").value == pytest.approx(kelvin, rel=0.005)
 
 
