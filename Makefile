@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := $(CURDIR)/.venv/bin
 READY := .venv/.ready
 
-.PHONY: demo test lint benchmark
+.PHONY: demo test lint benchmark validate
 
 demo: $(READY)
 	"$(BIN)/graticule" demo
@@ -19,6 +19,9 @@ lint: $(READY)
 
 benchmark: $(READY)
 	"$(BIN)/python" benchmarks/run.py
+
+validate: $(READY)
+	cd benchmarks && "$(BIN)/python" -m validation --write
 
 $(READY): pyproject.toml
 	test -d .venv || $(PYTHON) -m venv .venv
