@@ -20,6 +20,7 @@ class Sensor:
     contrast: float = 0.0  # the share of an S-curve on top of the tone, as phones apply
     sharpening: float = 0.0  # the gain of an unsharp mask on the codes
     bits: Literal[8, 16] = 8
+    sharpening_px: float = 1.5
 
     def expose(self, light: NDArray[Any], seed: int = 0) -> NDArray[Any]:
         """Codes from light between 0 and 1, which is already averaged over each pixel's area."""
@@ -33,7 +34,7 @@ class Sensor:
         if self.contrast:
             code += self.contrast * (code * code * (3 - 2 * code) - code)
         if self.sharpening:
-            code += self.sharpening * (code - cv2.GaussianBlur(code, (0, 0), 1.5))
+            code += self.sharpening * (code - cv2.GaussianBlur(code, (0, 0), self.sharpening_px))
         return np.asarray(np.rint(np.clip(code, 0, 1) * (2**self.bits - 1)), np.uint8 if self.bits == 8 else np.uint16)
 
 

@@ -1,8 +1,10 @@
 """One scene's outcome. Each method is a module beside this one, with `trial(seed) -> Trial`."""
 
 import math
+import tempfile
 from dataclasses import dataclass, field
 from importlib import import_module
+from pathlib import Path
 
 import numpy as np
 
@@ -69,6 +71,12 @@ class Trial:
     readings: list[Reading]
     refusal: str = ""
     conditions: dict = field(default_factory=dict)  # what was drawn, to trace a miss
+
+
+def measured_file(measure, data, name, **options):
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, name).write_bytes(data)
+        return measure(Path(folder, name), **options)
 
 
 def run_trial(method, seed):

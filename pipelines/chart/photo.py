@@ -75,6 +75,7 @@ def settings_of(reading: Reading) -> dict[str, JsonValue]:
         "optotypes": survey.layout.kind,
         "tone": str(survey.tone),
         **({"tone_power": survey.checked.power} if survey.checked else {}),
+        **({"sharpening_undone": survey.sharpening.gain} if survey.sharpening else {}),
     }
 
 

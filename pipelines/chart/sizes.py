@@ -20,6 +20,8 @@ TONE_MOST = 0.5  # no tone curve moves an edge further
 MODEL, SHARPENING = 0.02, 0.08
 SHARPEST_BLUR_PX = 0.55  # a sharper edge can lie anywhere within its pixel
 LETTER_BAND_PX = 0.3
+UNDONE_SHARE = 0.25  # of the sharpening that was taken out: a phone's is no plain unsharp mask
+MOST_BOW = 0.004  # of a length: a sheet that slopes by 7 mm in a metre, seen 30° from square on
 
 
 class _Placed(NamedTuple):
@@ -82,6 +84,10 @@ class Sizes:
         return Estimate(0, terms)
 
     def _extent(self, optotype: Optotype, axis: int) -> Estimate:
+        row = self._placed[optotype].row
+        return self._flat_extent(optotype, axis) * Estimate(1, {("flatness", row): rectangular(self._bows[row])})
+
+    def _flat_extent(self, optotype: Optotype, axis: int) -> Estimate:
         kind, (points, _, pixel_length) = self.survey.layout.kind, self._placed[optotype]
         if kind == "e":
             across_bars = WAYS.index(self.facing(optotype)) % 2 != axis
@@ -108,7 +114,30 @@ class Sizes:
     @cached_property
     def _sharpening(self) -> float:
         """A phone sharpens codes, not light, which no linear model of a thin stroke follows."""
-        return max(abs(median(np.array([optotype.halo for optotype in row]))) for row in self.survey.rows)
+        left = max(abs(median(np.array([optotype.halo for optotype in row]))) for row in self.survey.rows)
+        undone = self.survey.sharpening
+        return float(np.hypot(left, UNDONE_SHARE * min(undone.gain, 1) if undone else 0))
+
+    @cached_property
+    def _bows(self) -> list[float]:
+        """The share by which a sloping part of the sheet may have stretched each row.
+
+        Optotypes that are not square were either printed so or lie on a slope. U allows both, as far as a sheet bows.
+        """
+        survey = self.survey
+        if survey.method in ("dpi", "pdf"):
+            return [0] * len(survey.rows)
+        if survey.layout.kind == "letter":
+            return [MOST_BOW / 4] * len(survey.rows)
+        rows = ([self._aspect(optotype) for optotype in row if not optotype.flaw] for row in survey.rows)
+        return [min(abs(median(np.array(aspects or [1])) - 1), MOST_BOW) for aspects in rows]
+
+    def _aspect(self, optotype: Optotype) -> float:
+        points = self._placed[optotype].points[0]
+        if self.survey.layout.kind == "ring":
+            return float(np.divide(*(_ellipse_extent(points[:1], axis)[0] for axis in (1, 0))))
+        width, height = np.ptp(points[[0, 5, 6, 8]].sum(axis=1), axis=0)
+        return float(height / width)
 
     @cached_property
     def _tone_px(self) -> float:

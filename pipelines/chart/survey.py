@@ -12,10 +12,11 @@ from ...datasets.images import Picture
 from ...errors import Refusal
 from ...vision.letters import measure_letters, straight_sides
 from ...vision.light import Array, Light, Reduced, crop, fit_line, reduce, unit
-from ...vision.markers import Marker, find_markers
+from ...vision.markers import CELLS, Marker, Sighting, find_markers
 from ...vision.optotypes import Optotype, measure_figures
 from ...vision.rows import Layout, find_layout
 from ...vision.segments import find_straight_edges
+from ...vision.sharpening import Sharpening, find_sharpening
 from .reference import Method
 
 ROUGH_MEGAPIXELS = 1.4
@@ -37,6 +38,7 @@ class Survey:
     checked: CheckedTone | None
     markers: list[Marker]  # those that gave the plane
     markers_seen: int
+    sharpening: Sharpening | None  # what was taken out of the light
 
     @property
     def assumes_square(self) -> bool:
@@ -57,17 +59,31 @@ def survey_chart(picture: Picture, tone: Tone, method: Method) -> Survey:
     if layout is None:
         raise no_chart()
     tone = as_drawn(tone, crop(picture.codes, layout.rows[0].blobs[0].corners, 3)[0])
-    checked = check_tone(picture.codes, tone, sightings) if method == "markers" else None
+    drawn = method == "pdf" or tone.origin == "drawn"
+    sharpening = None if drawn else _sharpening(Light(picture.codes, tone.table), layout, sightings)
+    codes = sharpening.undone(picture.codes) if sharpening else picture.codes
+    checked = check_tone(codes, tone, sightings) if method == "markers" else None
     if method == "markers" and checked is None:
         raise _no_markers(len(sightings))
-    light = Light(picture.codes, (checked.tone if checked else tone).table)
+    light = Light(codes, (checked.tone if checked else tone).table)
     rows = measure_letters(light, layout) if layout.kind == "letter" else measure_figures(light, layout)
     evidence = _Evidence(light, small, layout, rows)
     if checked:
         plane, markers = evidence.plane_by_markers(checked.markers)
     else:
         plane, markers = evidence.scan_plane() if method in ("dpi", "pdf") else evidence.plane_by_optotypes(), []
-    return Survey(picture, small, light, tone, method, layout, rows, plane, checked, markers, len(sightings))
+    return Survey(
+        picture, small, light, tone, method, layout, rows, plane, checked, markers, len(sightings), sharpening
+    )
+
+
+def _sharpening(light: Light, layout: Layout, sightings: list[Sighting]) -> Sharpening | None:
+    """From the markers, or from the top row where there are none."""
+    if sightings:
+        cell_px = float(np.linalg.norm(np.diff(sightings[:2][-1].corners, axis=0), axis=1).min()) / CELLS
+        return find_sharpening(light, [seen.corners for seen in sightings[:2]], cell_px)
+    blobs = layout.rows[0].blobs[:3]
+    return find_sharpening(light, [blob.corners for blob in blobs], min(blob.stroke_px for blob in blobs))
 
 
 def no_chart() -> Refusal:

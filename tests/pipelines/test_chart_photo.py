@@ -84,7 +84,7 @@ def test_letters_are_measured_and_their_labels_left_out():
 def test_markers_correct_a_phones_tone_and_a_stated_tone_is_left_alone():
     photo = SCENE.photograph(replace(CAMERA, barrel=0.03), PHONE)
     fitted, stated = (measure_chart(photo, marker_mm=40, rows=ROWS, tone=tone) for tone in (None, "srgb"))
-    assert_true_heights(fitted, SCENE, within_mm=0.05)
+    assert_true_heights(fitted, SCENE)
     assert_true_heights(stated, SCENE, within_mm=0.1)
     assert SCENE.height_mm(Acuity(4.6)) - stated.item("height/4.6").value > 0.04
     assert any("do not agree with the tone" in text for text in stated.warnings)

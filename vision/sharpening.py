@@ -1,0 +1,91 @@
+"""A camera's sharpening, found on bold edges and taken out again.
+
+Cameras sharpen codes, not light. That moves the edges of thin strokes, in a way that no linear model follows.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from .fitting import blurred_step, fit_patches
+from .light import Array, Light, crop, unit
+
+STEP_PX = 0.25
+LEAST_REACH_PX, MOST_REACH_PX = 3.5, 9.0
+MOST_POINTS = 500
+LEAST_OVERSHOOT = 0.008  # of the step. With less it may be defocus, which also steepens an edge's ends
+
+
+@dataclass(frozen=True)
+class Sharpening:
+    """An unsharp mask: codes + gain · (codes − codes blurred by the radius)."""
+
+    gain: float
+    radius_px: float
+
+    def undone(self, codes: Array) -> Array:
+        """The exact inverse is a sum of ever wider Gaussians. One with the same spread stands for them."""
+        sigma_px = self.radius_px * np.sqrt(1 + self.gain)
+        soft = cv2.GaussianBlur(codes, (2 * round(2.5 * sigma_px) + 1,) * 2, sigma_px)
+        return cv2.addWeighted(codes, 1 / (1 + self.gain), soft, self.gain / (1 + self.gain), 0, soft)
+
+
+def find_sharpening(light: Light, boxes: Sequence[Array], stroke_px: float) -> Sharpening | None:
+    """From the edges within some boxes, which hold only ink and ground, each at least a stroke wide."""
+    reach_px = min(stroke_px / 2, MOST_REACH_PX)
+    if reach_px < LEAST_REACH_PX:
+        return None
+    samples = [_across_edges(crop(light.codes, box, 2 * reach_px)[0], reach_px) for box in boxes]
+    bins, codes = (np.concatenate(part) for part in zip(*samples, strict=True))
+    steps = np.arange(-int(reach_px / STEP_PX), int(reach_px / STEP_PX) + 1)
+    counts = np.bincount(bins - steps[0], minlength=len(steps))
+    if counts.min() < 5:
+        return None
+    profile = codes[np.lexsort((codes, bins))][np.cumsum(counts) - counts // 2 - 1]  # medians, which shed the corners
+    return _fit(steps * STEP_PX, profile, light.table)
+
+
+def _across_edges(window: Array, reach_px: float) -> tuple[Array, Array]:
+    """Codes, and how many steps each lies from an edge, toward its brighter side."""
+    smooth = cv2.GaussianBlur(window.astype(np.float32), (0, 0), 1.0)
+    level = np.mean(np.quantile(smooth[::3, ::3], [0.05, 0.95]))
+    margin = int(reach_px) + 2
+    bright = smooth[margin:-margin, margin:-margin] > level
+    y, x = np.nonzero((bright[:-1, :-1] != bright[1:, :-1]) | (bright[:-1, :-1] != bright[:-1, 1:]))
+    y, x = (place[:: len(place) // MOST_POINTS + 1] + margin for place in (y, x))
+    slopes = np.column_stack([smooth[y, x + 1] - smooth[y, x - 1], smooth[y + 1, x] - smooth[y - 1, x]]) / 2 + 1e-6
+    normals, past_px = unit(slopes), (smooth[y, x] - level) / np.linalg.norm(slopes, axis=1)
+    moves = np.rint(np.arange(1 - margin, margin)[:, None, None] * normals).astype(int)
+    bins = np.rint((np.sum(moves * normals, axis=-1) + past_px) / STEP_PX).astype(int)
+    near = np.abs(bins) <= int(reach_px / STEP_PX)
+    return bins[near], window[y + moves[..., 1], x + moves[..., 0]][near].astype(float)
+
+
+def _fit(x_px: Array, profile: Array, table: Array) -> Sharpening | None:
+    """A step that is blurred as light, and then sharpened as codes. The power allows for a wrong tone curve."""
+    dark, bright = profile[:4].mean(), profile[-4:].mean()
+    codes = np.linspace(dark, bright, 64)
+    light = np.interp(codes, np.arange(len(table)), table)
+    wide_px = np.arange(-2 * MOST_REACH_PX, 2 * MOST_REACH_PX, STEP_PX)
+
+    def predicted(
+        shift: float, blur: float, power: float, gain: float, radius: float, low: float, rise: float
+    ) -> Array:
+        bent = light ** np.exp(power)
+        step = blurred_step((wide_px - shift) / np.exp(blur), np.zeros(1))[0]
+        plain = np.interp(bent[0] + np.ptp(bent) * step, bent, np.linspace(0, 1, len(codes)))
+        soft = cv2.GaussianBlur(plain[None], (0, 0), np.exp(radius) / STEP_PX, sigmaY=0.1)[0]
+        return np.asarray(low + rise * (plain + gain * (plain - soft)))
+
+    def model(parameters: Array) -> tuple[Array, list[Array]]:
+        values = parameters.ravel().astype(float)
+        here, *moved = (np.interp(x_px, wide_px, predicted(*own))[None] for own in values + 0.02 * np.eye(8, 7, -1))
+        return here, [(each - here) / 0.02 for each in moved]
+
+    start, prior = np.array([[0, 0, 0, 0, 0.4, 0, 1.0]]), np.array([9, 9, 2, 3, 3, 9, 9])
+    shares = (profile - dark)[None] / max(bright - dark, 1)
+    fit = fit_patches(model, shares, np.ones_like(shares), start, prior, np.array([1, 0.4, 0.4, 0.4, 0.3, 1, 1]))
+    _, _, _, gain, radius, low, _ = values = fit.values[0].tolist()
+    return Sharpening(gain, float(np.exp(radius))) if low - predicted(*values).min() > LEAST_OVERSHOOT else None
