@@ -21,6 +21,7 @@ class Sensor:
     sharpening: float = 0.0  # the gain of an unsharp mask on the codes
     bits: Literal[8, 16] = 8
     sharpening_px: float = 1.5
+    power: float = 1.0  # on the codes: above 1 the picture is darker than its tone says
 
     def expose(self, light: NDArray[Any], seed: int = 0) -> NDArray[Any]:
         """Codes from light between 0 and 1, which is already averaged over each pixel's area."""
@@ -31,6 +32,8 @@ class Sensor:
         code = np.clip(light + self.noise * np.sqrt(np.maximum(light, 0) + 0.01) * noise, 0, 1)
         if self.tone == "srgb":
             code = np.where(code <= 0.0031308, 12.92 * code, 1.055 * code ** (1 / 2.4) - 0.055)
+        if self.power != 1:
+            code **= self.power
         if self.contrast:
             code += self.contrast * (code * code * (3 - 2 * code) - code)
         if self.sharpening:

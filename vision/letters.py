@@ -42,9 +42,9 @@ def _letter(light: Light, blob: Blob, along: Array, dark_ink: bool, anchors: lis
         flaw = "small"
     noise = 1.5 * float(np.median(np.abs(np.diff(share, axis=1))[share[:, 1:] < 0.25])) if (share < 0.25).any() else 1
     # Blur rounds the points of a V or an N inward, and a half-way line strays on a thin stroke.
-    doubt_px = blur_px * (0.3 + 3 * (blur_px / stroke_px) ** 2)
+    doubt_px = blur_px * (0.2 + 3 * (blur_px / stroke_px) ** 2)
     outline = cv2.convexHull(points.astype(np.float32)).reshape(-1, 2) + origin
-    scatter_px = (0.25 + 3 * noise) * blur_px
+    scatter_px = (0.15 + 3 * noise) * blur_px
     axes = np.array([along, turned(along)])
     centre = (np.min(outline @ axes.T, axis=0) + np.max(outline @ axes.T, axis=0)) / 2 @ axes
     return Optotype(points + origin, outline, centre, stroke_px, blur_px, 0, ground, ink, scatter_px, doubt_px, flaw)

@@ -148,6 +148,7 @@ def _faults(draw, random, scale):
         contrast=random.uniform(0, 0.35 if phone else 0.1) * (random.random() < 0.7),
         sharpening=far * random.uniform(0, 0.6) * (phone and random.random() < 0.7),
         sharpening_px=random.uniform(0.9, 2.2),
+        power=2.2 / random.uniform(2.0 if phone else 1.8, 2.4),
     )
     return {
         "sensor": sensor,
