@@ -105,12 +105,9 @@ def main() -> None:
 def demo(output: Path, lang: Language) -> None:
     """Run a simulated job of each kind, from pictures to certificate."""
     from . import run_demo
-    from .reports.terminal import show
+    from .reports.terminal import show_demo
 
-    for kind, result in run_demo(output, lang).items():
-        show(result, lang)
-        report_written([output / kind], lang)
-        click.echo()
+    show_demo(run_demo(output, lang), output, lang)
 
 
 @main.command()

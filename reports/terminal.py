@@ -1,5 +1,9 @@
 """A result as a table to read at a glance."""
 
+from collections.abc import Mapping
+from itertools import compress
+from pathlib import Path
+
 from rich import box
 from rich.console import Console
 from rich.table import Table
@@ -12,6 +16,7 @@ from .wording import SIMULATED, VERDICTS, digits, with_unit
 STYLES: dict[Verdict, str] = {"pass": "green", "fail": "bold red", "undecided": "bold yellow", "measured": "cyan"}
 ROW_ITEMS = ("height", "growth", "count")
 MOST_POINTS = 6  # that are out and get a line each
+FILE_WIDTH = 140
 _U = Text("U", "U")
 _VERDICT = Text("Verdict", "结论")
 _ERROR = Text("Error", "误差")
@@ -19,8 +24,15 @@ _NOMINAL = Text("Nominal", "标称值")
 _LIMITS = Text("Limits", "限值")
 
 
-def show(result: Result, lang: Language) -> None:
+def _console() -> Console:
     console = Console(markup=False, emoji=False, highlight=False)
+    if not console.is_terminal:
+        console.width = FILE_WIDTH
+    return console
+
+
+def show(result: Result, lang: Language) -> None:
+    console = _console()
     for part in result.parts:
         _show_one(console, part, lang)
         console.print()
@@ -29,9 +41,19 @@ def show(result: Result, lang: Language) -> None:
         console.print(say(line, lang), soft_wrap=True)
 
 
+def show_demo(results: Mapping[str, Result], folder: Path, lang: Language) -> None:
+    """The first job in full, then a line for each."""
+    show(next(iter(results.values())), lang)
+    table = _table([Text("Simulated job", "模拟任务"), _VERDICT, Text("Record and certificate", "记录与证书")], lang)
+    table.columns[-1].justify = "left"
+    for kind, result in results.items():
+        table.add_row(kind, _verdict_cell(result.verdict, lang), str(folder / kind / "out"))
+    _console().print(table)
+
+
 def show_listings(result: Result, lang: Language, most_rows: int = 200) -> None:
     """For a result that is its tables, and has no verdict."""
-    console = Console(markup=False, emoji=False, highlight=False)
+    console = _console()
     for listing in result.tables:
         table = _table([join([header]) for header in listing.headers], lang)
         for row in listing.rows[:most_rows]:
@@ -100,11 +122,16 @@ def _verdict_cell(verdict: Verdict, lang: Language) -> Styled:
 
 
 def _item_table(result: Result, items: list[Item], lang: Language) -> Table:
-    table = _table([Text("Item", "项目"), Text("Value", "测得值"), _U, _NOMINAL, _ERROR, _LIMITS, _VERDICT], lang)
-    for item in items:
-        shown = digits(item)
-        cells = (with_unit(shown.value, item.unit), shown.U, shown.nominal, shown.error, shown.limits)
-        table.add_row(say(result.label(item.id), lang), *cells, _verdict_cell(item.verdict, lang))
+    """Without its empty columns."""
+    cells = [
+        (with_unit(shown.value, item.unit), shown.U, shown.nominal, shown.error, shown.limits)
+        for item, shown in zip(items, map(digits, items), strict=True)
+    ]
+    used = [any(column) for column in zip(*cells, strict=True)]
+    headers = compress([Text("Value", "测得值"), _U, _NOMINAL, _ERROR, _LIMITS], used)
+    table = _table([Text("Item", "项目"), *headers, _VERDICT], lang)
+    for item, own in zip(items, cells, strict=True):
+        table.add_row(say(result.label(item.id), lang), *compress(own, used), _verdict_cell(item.verdict, lang))
     return table
 
 
