@@ -17,6 +17,7 @@ from pydantic import (
     SerializationInfo,
     ValidationInfo,
 )
+from pydantic_core import to_json
 
 from .. import __version__
 from ..errors import Refusal, Text, join
@@ -246,7 +247,8 @@ class Result(Value):
     def to_json(self, ascii_only: bool = False) -> str:
         chinese: dict[str, str] = {}
         stored = self.model_dump(mode="json", context=chinese)
-        return json.dumps({**stored, "zh": chinese}, ensure_ascii=ascii_only, indent=1)
+        stored["zh"] = chinese
+        return json.dumps(stored, indent=1) if ascii_only else to_json(stored, indent=1).decode()
 
     @classmethod
     def from_json(cls, text: str | bytes) -> Self:

@@ -52,13 +52,15 @@ def fit_patches(model: Model, light: Array, used: Array, start: Array, prior: Ar
     """
     values, count = start.copy(), np.maximum(used.sum(axis=1), 1)
     stiffness = np.broadcast_to((NOMINAL_NOISE / prior) ** 2, start.shape)
+    jacobian, weighted = np.empty((2, *start.shape, light.shape[1]), np.float32)
     for _ in range(12):
         predicted, derivatives = model(values[..., None].astype(np.float32))
         residuals = (light - predicted) * used
         typical = np.abs(residuals).sum(axis=1, keepdims=True) / count[:, None]
         weights = (used / (1 + (residuals / (5 * typical + 0.02)) ** 2)).astype(np.float32)
-        jacobian = np.stack(np.broadcast_arrays(*derivatives), axis=1, dtype=np.float32)
-        weighted = jacobian * weights[:, None]
+        for index, derivative in enumerate(derivatives):
+            jacobian[:, index] = derivative
+        np.multiply(jacobian, weights[:, None], out=weighted)
         normal = weighted @ jacobian.transpose(0, 2, 1) + stiffness[..., None] * np.eye(start.shape[1])
         gradient = (weighted @ residuals[..., None].astype(np.float32))[..., 0] + stiffness * (start - values)
         step = np.linalg.solve(normal, gradient[..., None])[..., 0]

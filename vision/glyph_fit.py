@@ -11,6 +11,7 @@ from .fitting import fit_patches
 from .light import UNIT_SQUARE, Array, Light, project, turned, unit
 
 BAND_BLURS = 4
+CACHED_PIXELS = 8400  # the derivatives of so many still fit in a core's cache
 GOLDEN_RATIO = (1 + 5**0.5) / 2
 JPEG_CORRELATION = 1.5  # neighbouring pixels share their noise, so a fit's own estimate is low by about this
 
@@ -61,6 +62,12 @@ class Fitted(Guess):
 
 def fit_glyphs(light: Light, figure: Figure, guess: Guess, free: Free, pixels: int = 700) -> Fitted:
     """Fit the pixels near the edges. Where strokes are thin, contrast and blur must be known beforehand."""
+    groups = np.array_split(np.arange(len(guess.frames)), -(-len(guess.frames) * pixels // CACHED_PIXELS))
+    fits = [_fit_together(light, figure, guess.only(group), free, pixels) for group in groups]
+    return Fitted(**{own.name: np.concatenate([getattr(fit, own.name) for fit in fits]) for own in fields(Fitted)})
+
+
+def _fit_together(light: Light, figure: Figure, guess: Guess, free: Free, pixels: int) -> Fitted:
     sides = guess.sides_px
     at, values, used = _sample(light, figure, guess, pixels)
     contrast, n = guess.ink - guess.ground, len(figure.start)

@@ -56,7 +56,7 @@ def find_layout(codes: Array, small: Reduced, hidden: list[Array]) -> Layout | N
     top_px = median(rough.boxes.height[rough.chosen[0]])
     window, origin = crop(codes, _surroundings(rough, top_px), top_px / 4)
     close = reduce(window, FINE_MEGAPIXELS, origin)
-    blobs = _outside(find_blobs(close, rough.dark_ink, 1.2 * top_px / close.factor, smallest_px=2), hidden)
+    blobs = _outside(find_blobs(close, rough.dark_ink, 1.2 * top_px / close.factor, smallest_px=3), hidden)
     fine = _stack(blobs, rough.boxes.axes[0], rough.dark_ink) if blobs else None
     if fine is None:
         return None

@@ -44,6 +44,8 @@ def find_sharpening(light: Light, boxes: Sequence[Array], stroke_px: float) -> S
     if counts.min() < 5:
         return None
     profile = codes[np.lexsort((codes, bins))][np.cumsum(counts) - counts // 2 - 1]  # medians, which shed the corners
+    if reach_px == MOST_REACH_PX and np.convolve(profile, np.ones(4) / 4, "valid").min() > profile[:4].mean() - 1:
+        return None  # the dark side is seen out to its level, and does not dip
     return _fit(steps * STEP_PX, profile, light.table)
 
 
@@ -68,7 +70,8 @@ def _fit(x_px: Array, profile: Array, table: Array) -> Sharpening | None:
     dark, bright = profile[:4].mean(), profile[-4:].mean()
     codes = np.linspace(dark, bright, 64)
     light = np.interp(codes, np.arange(len(table)), table)
-    wide_px = np.arange(-2 * MOST_REACH_PX, 2 * MOST_REACH_PX, STEP_PX)
+    half = round(MOST_REACH_PX / STEP_PX)
+    near_px, wide_px = (STEP_PX * np.arange(-count, count + 1) for count in (half, 2 * half))
 
     def predicted(
         shift: float, blur: float, power: float, gain: float, radius: float, low: float, rise: float
@@ -76,12 +79,13 @@ def _fit(x_px: Array, profile: Array, table: Array) -> Sharpening | None:
         bent = light ** np.exp(power)
         step = blurred_step((wide_px - shift) / np.exp(blur), np.zeros(1))[0]
         plain = np.interp(bent[0] + np.ptp(bent) * step, bent, np.linspace(0, 1, len(codes)))
-        soft = cv2.GaussianBlur(plain[None], (0, 0), np.exp(radius) / STEP_PX, sigmaY=0.1)[0]
+        kernel = np.exp(-0.5 * (near_px / np.exp(radius)) ** 2)
+        soft, plain = np.convolve(plain, kernel / kernel.sum(), "valid"), plain[half:-half]
         return np.asarray(low + rise * (plain + gain * (plain - soft)))
 
     def model(parameters: Array) -> tuple[Array, list[Array]]:
         values = parameters.ravel().astype(float)
-        here, *moved = (np.interp(x_px, wide_px, predicted(*own))[None] for own in values + 0.02 * np.eye(8, 7, -1))
+        here, *moved = (np.interp(x_px, near_px, predicted(*own))[None] for own in values + 0.02 * np.eye(8, 7, -1))
         return here, [(each - here) / 0.02 for each in moved]
 
     start, prior = np.array([[0, 0, 0, 0, 0.4, 0, 1.0]]), np.array([9, 9, 2, 3, 3, 9, 9])
