@@ -90,7 +90,8 @@ class Job(Section):
         about('General requirements, checked by eye and hand: "pass" or "fail"', '通用技术要求："合格" 或 "不合格"'),
     ] = None
     temperature_c: Annotated[Number | None, about("Room temperature, °C", "环境温度，℃", ge=-50, le=100)] = None
-    humidity_percent: Annotated[Number | None, about("Relative humidity, %", "相对湿度，%", ge=0, le=100)] = None
+    # 0.9, typed for 90 %, would be within any limit.
+    humidity_percent: Annotated[Number | None, about("Relative humidity, %", "相对湿度，%", gt=1, le=100)] = None
     lab: Annotated[
         FileName | None,
         about(

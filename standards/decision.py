@@ -25,6 +25,10 @@ COMPONENTS: dict[str, str] = {
         Text("temperature", "温度"),
     )
 }
+STRAY = Text(
+    "the readings disagree, and only their mean is within the limit. Check them, and measure again.",
+    "各读数相差过大，仅平均值合格。请核对读数并重测。",
+)
 
 
 class Measured(Value):

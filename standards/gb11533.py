@@ -36,7 +36,10 @@ LABELS = {
     "paper_weight": Text("Paper weight", "纸张定量"),
     "whiteness": Text("Whiteness", "白度"),
     "shape": Text("Shape of the E, by the operator", "视标形状（检定员判定）"),
-    "layout": Text("Spacing, labels and tables, by the operator", "行距、记录值及附表（检定员判定）"),
+    "layout": Text(
+        "Counts, orientations, spacing, labels and tables, by the operator",
+        "个数、朝向、行距、记录值及附表（检定员判定）",
+    ),
     "printing": Text("Ink and ground, by the operator", "墨色与白底（检定员判定）"),
     "rows": Text("Rows not yet measured", "尚未测量的视标行"),
 }

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from ...datasets.files import SIMULATED
 from ...datasets.tables import write_table
@@ -44,7 +44,7 @@ Rows = Annotated[Line, BeforeValidator(_listed), AfterValidator(_readable)]
 Standard = Annotated[
     Literal["jjg1097", "gb11533"], spelt({"jjg1097": ("JJG 1097-2014",), "gb11533": ("GB 11533-2011", "GB/T 11533")})
 ]
-Points = tuple[NotNegative, ...]
+Points = tuple[Annotated[NotNegative, Field(le=100_000)], ...]  # full sunlight
 
 
 class Photo(Section):
@@ -71,6 +71,13 @@ class Photo(Section):
 
 
 class ChartJob(Job):
+    general: Annotated[
+        PassFail | None,
+        about(
+            'Sharp outlines, even light, markings, optotypes in each row: "pass" or "fail"',
+            '轮廓清晰、照明均匀、标识齐全、各行视标个数："合格" 或 "不合格"',
+        ),
+    ] = None
     standard: Annotated[Standard | None, about('"jjg1097" or "gb11533"', '依据："jjg1097" 或 "gb11533"')] = None
     verification: Annotated[
         Verification, about('"initial", "subsequent" or "in-use"', '"首次检定"、"后续检定" 或 "使用中检查"')
@@ -100,16 +107,19 @@ class ChartJob(Job):
         tuple[Positive, Positive] | None,
         about("GB 11533: the sheet by rule, if not by picture, mm", "GB 11533：幅面（不由图片测量时），mm"),
     ] = None
-    paper_weight_g_m2: Annotated[Positive | None, about("GB 11533: paper weight, g/m²", "GB 11533：纸张定量，g/m²")] = (
-        None
-    )
+    paper_weight_g_m2: Annotated[
+        Positive | None, about("GB 11533: paper weight, g/m²", "GB 11533：纸张定量，g/m²", le=2000)
+    ] = None
     whiteness_percent: Annotated[Positive | None, about("GB 11533: whiteness, %", "GB 11533：白度，%", le=200)] = None
     shape: Annotated[
         PassFail | None, about("GB 11533: your verdict on strokes and gaps", "GB 11533：对笔划和空隙的判定")
     ] = None
     layout: Annotated[
         PassFail | None,
-        about("GB 11533: on spacing, row labels and printed tables", "GB 11533：对行距、记录值和附表的判定"),
+        about(
+            "GB 11533: on counts, orientations, spacing, labels and tables",
+            "GB 11533：对个数、朝向、行距、记录值和附表的判定",
+        ),
     ] = None
     printing: Annotated[PassFail | None, about("GB 11533: on voids and spots", "GB 11533：对白点和黑点的判定")] = None
 

@@ -6,10 +6,10 @@ from decimal import Decimal
 
 from ...datasets.numerals import half_width
 from ...datasets.tables import Column, Row, Table
-from ...errors import Refusal
+from ...errors import Refusal, Text
 from ...standards.acuity import Acuity, parse_row
-from ...standards.decision import COMPONENTS, Measured
-from ...standards.eye_chart import as_typed
+from ...standards.decision import COMPONENTS, STRAY, Measured, decide
+from ...standards.eye_chart import LEAST_LIGHT, as_typed
 from ...standards.jjg1097_chart import CALIPER_MM, LIGHT_METER_PERCENT
 from ...standards.results import Component, Item
 from .reference import rectangular
@@ -22,6 +22,12 @@ COLUMNS = (
     Column("height_mm", ("高度", "视标高度", "视标尺寸", "测量结果", "测量值", "size")),
 )
 MAX_HEIGHT_MM = 2000
+STRAY_LIGHT = 3  # times the median: a slipped digit, and no lighting that 6.2.1 would call even
+
+TOO_COARSE = Text(
+    "within U of the limit, and the instrument is too coarse to decide. Use a finer one, and state its U.",
+    "与限值之差小于 U，所用量具不足以判定。请改用更准确的量具，并填写其 U。",
+)
 
 Heights = dict[Acuity, list[Decimal]]
 
@@ -52,14 +58,35 @@ def height_item(rules: Rules, row: Acuity, readings: Sequence[Decimal], U_mm: fl
     mean = statistics.mean(readings)
     height = _mean_of(readings, U_mm / 2 if U_mm else rectangular(CALIPER_MM))
     item = rules.standard.judge_size(f"height/{row}", row, rules.distance_m, height)
-    return as_typed(item, mean).replace(readings=tuple(map(float, readings)))
+    item = by_caliper(rules, item, mean, U_mm).replace(readings=tuple(map(float, readings)))
+    apart = 100 * float(max(readings) - min(readings)) / row.height_mm(rules.distance_m)
+    stray = apart > rules.standard.height_percent(row) and any(as_typed(item, r).verdict == "fail" for r in readings)
+    return _doubted(item) if stray else item
+
+
+def by_caliper(rules: Rules, item: Item, value: Decimal, U_mm: float | None) -> Item:
+    """Only the caliper that JJG 1097 prescribes decides whatever its U. GB 11533 prescribes none."""
+    if not rules.is_gb and (U_mm or 0) <= 2 * rectangular(CALIPER_MM):
+        return as_typed(item, value)
+    return item.replace(note=TOO_COARSE) if item.verdict == "undecided" else item
 
 
 def light_item(rules: Rules, name: str, readings: Sequence[Decimal], U_percent: float | None) -> Item:
     mean = statistics.mean(readings)
     percent = U_percent / 2 if U_percent else rectangular(LIGHT_METER_PERCENT[name])
     item = rules.standard.judge_light(name, mean, _mean_of(readings, float(mean) * percent / 100))
-    return item.replace(readings=tuple(map(float, readings)))
+    item = item.replace(readings=tuple(map(float, readings)))
+    least = LEAST_LIGHT[name][0]
+    if percent > rectangular(LIGHT_METER_PERCENT[name]):  # a poorer meter than 7.2 prescribes
+        verdict = decide(float(mean), (least, None), item.U or 0)
+        item = item.replace(verdict=verdict, note=TOO_COARSE if verdict == "undecided" else "")
+    *others, brightest = sorted(readings)
+    carried = brightest > STRAY_LIGHT * statistics.median(readings) and statistics.mean(others) <= least
+    return _doubted(item) if carried or not min(readings) else item
+
+
+def _doubted(item: Item) -> Item:
+    return item.replace(verdict="undecided", note=STRAY) if item.verdict == "pass" else item
 
 
 def _mean_of(readings: Sequence[Decimal], reference_u: float) -> Measured:

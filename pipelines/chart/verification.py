@@ -7,12 +7,11 @@ from itertools import pairwise
 from pydantic import JsonValue
 
 from ...calibration.estimate import Estimate
-from ...errors import Text
+from ...errors import Refusal, Text
 from ...standards import gb11533, jjg1097_chart
 from ...standards.acuity import Acuity, parse_row, parse_rows
 from ...standards.certification import Terms, by_operator
 from ...standards.decision import error_U
-from ...standards.eye_chart import as_typed
 from ...standards.results import Item, Provenance, Result, Shape, View
 from ..job import Inputs, Instrument
 from . import advice, typed
@@ -44,6 +43,11 @@ class _Shown:
 def verify_chart(job: ChartJob, inputs: Inputs) -> Result:
     rules = Rules.chosen(job.standard, job.near, job.distance_m)
     heights = typed.read_heights(inputs.table(job.heights, typed.COLUMNS)) if job.heights else {}
+    if heights and job.picture_optotypes:
+        raise Refusal(
+            "picture optotypes have no size to verify. Remove these heights, or picture_optotypes.",
+            "图形视标不检定尺寸，请删去这些读数或 picture_optotypes。",
+        ).about(inputs.path(job.heights or ""))
     shown = [_read_photo(job, photo, number, rules, inputs) for number, photo in enumerate(job.photos, 1)]
     sizes = [typed.height_item(rules, row, readings, job.caliper_U_mm) for row, readings in heights.items()]
     found = _merged([*sizes, *(item for one in shown for item in one.items)])
@@ -52,6 +56,7 @@ def verify_chart(job: ChartJob, inputs: Inputs) -> Result:
     by_picture = [BY_PICTURE] if shown and not rules.is_gb else []
     statements = [*by_picture, *(text for one in shown for text in advice.statements(one.reading))]
     settings: dict[str, JsonValue] = {"distance_m": rules.distance_m, "near": job.near}
+    settings |= {} if job.warm_up_min is None else {"warm_up_min": float(job.warm_up_min)}
     return Result.of(
         KIND,
         items,
@@ -67,6 +72,12 @@ def verify_chart(job: ChartJob, inputs: Inputs) -> Result:
 
 
 def _distance(rules: Rules) -> Text:
+    if rules.is_gb and rules.distance_m != (own := rules.standard.distance_m):
+        return Text(
+            f"Nominal sizes are for a distance of {rules.distance_m:g} m, which departs from the {own:g} m of "
+            "GB 11533 3.3. The verdict does not cover that clause.",
+            f"视标标准尺寸按 {rules.distance_m:g} m 距离计算，偏离 GB 11533 3.3 规定的 {own:g} m，本结论不涉及该条。",
+        )
     return Text(
         f"Nominal sizes are for a distance of {rules.distance_m:g} m.",
         f"视标标准尺寸按 {rules.distance_m:g} m 距离计算。",
@@ -121,7 +132,7 @@ def _growths(job: ChartJob, rules: Rules, items: list[Item], heights: typed.Heig
         if upper in heights and lower in heights:
             pair = [typed.height_item(rules, row, heights[row], job.caliper_U_mm) for row in (upper, lower)]
             exact = statistics.mean(heights[upper]) / statistics.mean(heights[lower])
-            growths.append(as_typed(_growth(rules, upper, lower, pair), exact))
+            growths.append(typed.by_caliper(rules, _growth(rules, upper, lower, pair), exact, job.caliper_U_mm))
         elif f"growth/{upper}" not in pictured:
             pair = [item for row in (upper, lower) if (item := by_id.get(f"height/{row}")) and item.value]
             growths += [_growth(rules, upper, lower, pair)] if len(pair) == 2 else []
@@ -152,7 +163,7 @@ def _lighting(job: ChartJob, rules: Rules) -> list[Item]:
 
 def _is_paper(job: ChartJob) -> bool:
     """A light box or a screen is no sheet of paper."""
-    return not job.luminance_cd_m2
+    return bool(job.illuminance_lx) or not job.luminance_cd_m2
 
 
 def _paper(job: ChartJob, rules: Rules) -> list[Item]:
@@ -173,11 +184,10 @@ def _missing(job: ChartJob, rules: Rules, items: list[Item]) -> list[str]:
             *gb11533.OPERATOR_CLAUSES,
             *(["sheet", "paper_weight", "whiteness"] if _is_paper(job) else []),
         ]
-        rows = parse_rows(job.rows) if job.rows and not _is_paper(job) else rules.standard.rows
         return (
             missing
             + [name for name in due if name not in heads]
-            + [f"rows/{row}" for row in rows if f"height/{row}" not in ids]
+            + [f"rows/{row}" for row in rules.standard.rows if f"height/{row}" not in ids]
         )
     missing += ["light_points"] * any(len(item.readings) < jjg1097_chart.LIGHT_POINTS for item in lights)
     missing += ["warm_up"] * (job.warm_up_min is not None and job.warm_up_min < jjg1097_chart.WARM_UP_MIN)

@@ -135,6 +135,10 @@ def test_merged_cells_and_decimal_labels(tmp_path):
         ({"heights": {"big": 72}}, "row 2, column 'row'"),
         ({"heights": {"4.0": -72}}, "row 2, column 'height_mm'"),
         ({"whiteness_percent": 90}, "belongs to GB 11533"),
+        ({"humidity_percent": 0.9}, "humidity_percent: must be more than 1"),
+        ({"picture_optotypes": "true"}, "no size to verify"),
+        ({"illuminance_lx": [412430455]}, "at most 100000"),
+        (GB | {"paper_weight_g_m2": 6500}, "at most 2000"),
         ({"rows": '"4.0:top"'}, "rows: 'top' is not a row"),
     ],
 )
@@ -193,3 +197,50 @@ def test_gb11533_finds_the_faults_of_a_print(tmp_path):
 def test_gb11533_has_only_es(tmp_path):
     scene = ChartScene(rows=rows_between(4.6, 4.8), optotypes="ring")
     assert "optotype" in failed(run(tmp_path, photos=[(scene, CAMERA)], **GB))
+
+
+def test_a_slipped_reading_cannot_carry_a_mean(tmp_path):
+    run(tmp_path)
+    for readings, verdict in (("6.80,6.80,8.60", "undecided"), ("7.60,7.62,7.65", "pass"), ("6.8,6.8,7.0", "fail")):
+        (tmp_path / "heights.csv").write_text("row,height_mm\n" + "".join(f"5.0,{r}\n" for r in readings.split(",")))
+        assert run_job(tmp_path).item("height/5.0").verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("keys", "verdict"),
+    [
+        ({"illuminance_lx": [250, 260, 2550, 240, 255]}, "undecided"),
+        ({"illuminance_lx": [600, 600, 600, 0, 0]}, "undecided"),
+        ({"illuminance_lx": [0] * 5}, "fail"),
+        ({"illuminance_lx": [250, 280, 330, 400, 500]}, "pass"),
+        ({"illuminance_lx": [310] * 5, "light_U_percent": 9}, "pass"),
+        ({"illuminance_lx": [310] * 5, "light_U_percent": 30}, "undecided"),
+        ({"illuminance_lx": [500] * 5, "light_U_percent": 30}, "pass"),
+    ],
+)
+def test_lighting_that_cannot_be_believed(tmp_path, keys, verdict):
+    assert run(tmp_path, **keys).item("illuminance").verdict == verdict
+
+
+def test_only_the_prescribed_caliper_decides_whatever_its_U(tmp_path):
+    rule = run(tmp_path, caliper_U_mm=1)
+    assert [rule.item(name).verdict for name in ("height/4.0", "height/5.0", "growth/4.9")] == [
+        "pass",
+        "undecided",
+        "undecided",
+    ]
+    # A near chart's row 5.0 may be out by 0.018 mm, which no caliper resolves.
+    assert "finer" in run(tmp_path, {"5.0": 0.36}, near="true").item("height/5.0").note
+    assert run(tmp_path, {"5.0": 0.364}, near="true", caliper_U_mm=0.002).item("height/5.0").verdict == "pass"
+
+
+def test_a_light_box_needs_every_row_of_gb11533(tmp_path):
+    lit = GB | {"paper_weight_g_m2": None, "luminance_cd_m2": [300]}
+    result = run(tmp_path, {"5.0": 7.27}, rows='"5.0"', illuminance_lx=None, **lit)
+    assert (len(result.missing), result.certification.document) == (13, None)
+    assert "paper_weight" in run(tmp_path, **lit).missing  # lit from the front too, so it may be paper
+
+
+def test_another_distance_is_stated_as_a_departure_from_gb11533(tmp_path):
+    assert "departs" in run(tmp_path, distance_m=2.5, **GB).statements[0]
+    assert "departs" not in run(tmp_path, distance_m=2.5).statements[0]
