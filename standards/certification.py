@@ -21,6 +21,10 @@ OCCASIONS = {
     "subsequent": Text("Subsequent verification", "后续检定"),
     "in-use": Text("In-use check", "使用中检查"),
 }
+CHECK_ONLY = Text(
+    "An in-use check has fewer items than a verification. It neither replaces nor extends the last one.",
+    "使用中检查的项目少于检定，不能代替检定，也不延长原检定的有效期。",
+)
 
 
 @dataclass(frozen=True)
@@ -76,11 +80,13 @@ def certify(
         for name, (value, unit, limits, exclusive) in ambient.items()
         if limits and value is not None
     ] + _expired(facts, max([facts.date, *(part.date for part in parts)]))
-    bad = [item for item in conditions if item.verdict == "undecided"]
+    own = [item for item in result.items if item.id.startswith("ambient/")]  # such as a drift of temperature
+    bad = [item for item in (*own, *conditions) if item.verdict == "undecided"]
     doubts: list[Verdict] = ["undecided"] if bad or unrecorded else []
     result = result.replace(
         verdict=worst([result.verdict, *doubts]),
         items=(*result.items, *conditions),
+        statements=(*result.statements, *([CHECK_ONLY] if terms.occasion == "in-use" else [])),
         missing=tuple(dict.fromkeys([*result.missing, *unrecorded])),
         labels={name: LABELS[name] for name in (*unrecorded, *(item.id for item in conditions))} | result.labels,
     )
@@ -121,7 +127,7 @@ def _expired(facts: Certification, last_day: datetime.date) -> list[Item]:
 def _unfinished(result: Result, service: Service, told: list[str]) -> list[Text]:
     """A calibration reports whatever was measured. A verification must be decided, and complete."""
     if service == "calibration":
-        measured = any(item.value is not None and not item.id.startswith("ambient/") for item in result.items)
+        measured = any(item.U is not None for item in result.items)  # a class or a room's temperature has none
         return [] if measured else [Text("Nothing was measured.", "没有任何测量结果。")]
     # JJG 1097 7.4.1: the work ends where the general requirements are not met.
     ended = any(item.id.split("/")[-1] == "general" and item.verdict == "fail" for item in result.items)

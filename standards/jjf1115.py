@@ -12,6 +12,7 @@ from .certification import Terms
 Method = Literal["turntable", "polygon", "permutation"]
 
 STANDARD = "JJF 1115-2004"
+SCOPE_ARCSEC = (0.1, 30)  # clause 1: of the encoder's resolution
 SUBDIVISION_POINTS = 10
 ZERO_READINGS = 10
 

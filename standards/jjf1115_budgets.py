@@ -60,6 +60,7 @@ class Quantity:
 
     value: Decimal
     budget: Budget
+    coarse: bool = False  # the equipment is too poor for the limit that it will be held to
 
     @cached_property
     def _combined(self) -> tuple[float, float]:
@@ -96,9 +97,9 @@ class Quantity:
         return Item(id=item_id, value=float(self.value), unit=ARCSEC, U=U, k=k, budget=self.budget, clause=clause)
 
     def verdict(self, limit: Decimal, either_sign: bool = False) -> Verdict:
-        """Typed readings are compared with the limit directly. Those from pictures must allow for U."""
+        """Typed readings are compared with the limit directly. Pictures and poor equipment must allow for U."""
         limits: TypedLimits = (-limit if either_sign else None, limit)
-        if not self.pictured:
+        if not (self.pictured or self.coarse):
             return decide_typed(self.value, limits)
         return decide(float(self.value), (-float(limit) if either_sign else None, float(limit)), self.U, float(limit))
 

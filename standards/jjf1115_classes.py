@@ -15,8 +15,8 @@ from .results import Item, Verdict, worst
 
 TOO_NEAR = Text(
     "U is over a third of the limit, and the value lies within U of it. "
-    "Retake the pictures sharper and brighter, or use references with smaller uncertainties.",
-    "U 超过限值的三分之一，且测得值与限值之差小于 U。请重拍更清晰、更明亮的图片，或改用不确定度更小的标准器。",
+    "Use references with smaller uncertainties, or retake any pictures sharper and brighter.",
+    "U 超过限值的三分之一，且测得值与限值之差小于 U。请改用不确定度更小的标准器；用图片时也可重拍得更清晰、更明亮。",
 )
 
 
@@ -32,6 +32,7 @@ class Division:
     widest_gap: Decimal
     closure: Quantity | None
     subdivision_done: bool = True  # or not called for
+    equipment_U: float = 0  # the part of U that comes from what the job states of its resolution and references
 
 
 @dataclass(frozen=True)
@@ -80,11 +81,9 @@ def judge(found: Findings, required: Requirements) -> tuple[list[Item], list[str
         item = judged(found.repeatability, "repeatability", "5.2, 7.3", required.repeatability)
         items.append(from_enough(item, found.repeated_points, points))
     items += _conditions(found, required, points)
-    # The permutation method's own example records no closure, so there it is judged only where it is given.
-    needs_closure = division is not None and division.method != "permutation"
     wanted = {
         "division": required.division is not None,
-        "closure": required.closure is not None and needs_closure,
+        "closure": required.closure is not None and division is not None,
         "repeatability": required.repeatability is not None,
         "ambient/drift": required.drift_c_per_h is not None,
         "general": required.equipment_row is not None,
@@ -97,12 +96,15 @@ def judge(found: Findings, required: Requirements) -> tuple[list[Item], list[str
 
 def _division(division: Division, absolute_zero: bool, limit: Decimal | None) -> list[Item]:
     clause = "5.1, 7.1"
-    if not absolute_zero:
-        return [judged(division.span, "division", clause, limit)]
     half = None if limit is None else limit / 2
+    # Annex D's equipment takes up under a third of the limit. What takes over half is not that of table 3.
+    coarse = half is not None and division.equipment_U > half
+    peak, valley, span = (replace(each, coarse=coarse) for each in (division.peak, division.valley, division.span))
+    if not absolute_zero:
+        return [judged(span, "division", clause, limit)]
     return [
-        judged(division.peak, "division_max", clause, half, either_sign=True),
-        judged(division.valley, "division_min", clause, half, either_sign=True),
+        judged(peak, "division_max", clause, half, either_sign=True),
+        judged(valley, "division_min", clause, half, either_sign=True),
         division.span.item("division", clause),
     ]
 

@@ -170,6 +170,12 @@ def _by_permutation(reader: Reader, name: str) -> Curve:
     like = reader.cell(rows[0], faces[0])
     runs = tuple(tuple(reader.cell(row, face, like) for face in faces) for row in rows)
     values = [[reading.arcsec for reading in run] for run in runs]
+    if len({tuple(value - run[0] for value in run) for run in values}) == 1:
+        raise Refusal(
+            "every run has the same readings, which would make any encoder perfect. Turn the polygon by one face "
+            "against the encoder before each run, and enter each run's own readings.",
+            "各测回的读数完全相同，任何编码器都会因此算得零误差。每测回前须将棱体相对编码器转过一个面，并填写各测回的实际读数。",
+        ).about(reader.inputs.path(name))
     separation = jjf1115.separate(values)
     # Summed along the wrong diagonal, the encoder's errors would average away and it would pass.
     if len(runs) > 4 and separation.s > (1 + 3 / len(runs)) * jjf1115.separate(values[::-1]).s + 1e-6:

@@ -7,7 +7,7 @@ from pydantic import BeforeValidator, model_validator
 
 from ...errors import Refusal
 from ...standards.jjf1115 import CLASSES, Method, Requirements
-from ..job import FileName, Job, Line, Number, Positive, PositiveFloat, Section, about, spelt
+from ..job import FileName, Job, Line, Number, PassFail, Positive, PositiveFloat, Section, about, spelt
 
 _METHODS = spelt(
     {
@@ -110,6 +110,13 @@ class Turntable(Section):
 
 
 class EncoderJob(Job):
+    general: Annotated[
+        PassFail | None,
+        about(
+            'Equipment of table 3, 2 h of soak, 10 min of warm-up, alignment: "pass" or "fail"',
+            '标准器符合表 3、等温 2 h、预热 10 min、安装正确："合格" 或 "不合格"',
+        ),
+    ] = None
     accuracy_class: Annotated[
         int | None,
         about("The class asked for, 1 to 7, if any", "准确度级别 1 至 7，不分级则不填", alias="class", ge=1, le=7),
@@ -153,7 +160,9 @@ class EncoderJob(Job):
         if self.accuracy_class:
             return CLASSES[self.accuracy_class]
         limit: Decimal | None = self.division.limit_arcsec
+        limited = limit or self.repeatability.limit_arcsec or self.reversal.limit_arcsec
         return Requirements(
+            points=CLASSES[7].points if limited else None,  # no class is shown with fewer
             division=2 * limit if limit and self.absolute_zero else limit,
             repeatability=self.repeatability.limit_arcsec,
             closure=self.division.closure_limit_arcsec,

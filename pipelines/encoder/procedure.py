@@ -94,6 +94,7 @@ def _division(job: EncoderJob, curve: Curve, budgets: Budgets) -> Division:
         widest_gap=max(curve.gaps),
         closure=closure,
         subdivision_done=not _needs_sweeps(job, curve) or _has_sweeps(job, curve),
+        equipment_U=budgets.equipment_U(curve),
     )
 
 

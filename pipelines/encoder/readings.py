@@ -81,6 +81,9 @@ class Reader:
         rows = self.rows(name, columns)
         like = self.cell(rows[0], one)
         first, second = ([self.cell(row, key, like) for row in rows] for key in (one, two))
+        bare = [each.arcsec for each, row in zip(first, rows, strict=True) if not _MARKED.search(row.text(one))]
+        if bare and max(bare) - min(bare) > 180:  # the faces of a polygon differ by seconds
+            raise _degrees_or_seconds(str(max(bare))).about(self.inputs.path(name))
         for row, before, after in zip(rows, first, second, strict=True):
             if abs(nearest(after.arcsec - before.arcsec)) > GROSS:
                 raise row.refusal(
@@ -107,10 +110,7 @@ class Reader:
         number = parse_number(text, marks)
         # A turntable's degrees, taken for seconds, would make any encoder look perfect.
         if self.job.division.method in ("turntable", None) and (number != round(number, 3) or abs(number) > 180):
-            raise Refusal(
-                f"'{text}' may be degrees or seconds. Write ° or \" after it.",
-                f'“{text}”既可能是度，也可能是秒，请在其后写上 ° 或 "。',
-            )
+            raise _degrees_or_seconds(text)
         return number
 
     def _picture(self, name: str) -> Reading:
@@ -155,6 +155,13 @@ class Reader:
                 f"像素当量 {keys.arcsec_per_px}″（U = {keys.scale_U_percent:g} %，k = 2）。",
             )
         ]
+
+
+def _degrees_or_seconds(text: str) -> Refusal:
+    return Refusal(
+        f"'{text}' may be degrees or seconds. Write ° or \" after it.",
+        f'“{text}”既可能是度，也可能是秒，请在其后写上 ° 或 "。',
+    )
 
 
 def _marked_reading(text: str) -> Decimal:

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from ...errors import Text
 from ...standards.angles import nearest, write_angle
-from ...standards.jjf1115 import METHODS
+from ...standards.jjf1115 import METHODS, SCOPE_ARCSEC
 from ...standards.jjf1115_budgets import Quantity, Reading
 from ...standards.jjf1115_classes import Division
 from ...standards.results import Listing
@@ -27,8 +27,15 @@ def statements(job: EncoderJob, curve: Curve | None) -> Iterator[Text]:
     if curve:
         method, count = METHODS[curve.method], len(curve.points)
         yield Text(f"Division error: by {method}, at {count} points.", f"分度误差用{method.zh}校准，共 {count} 点。")
-    if curve and curve.separation and not curve.closing:
-        yield Text("The closure of the runs was not recorded.", "未记录各测回的首尾重合差。")
+    if curve and not curve.closing and job.requirements.closure is None:  # else it is listed as not done
+        yield Text("The closure was not recorded.", "未记录首尾重合差。")
+    if curve and not curve.sweeps:
+        yield Text("The subdivision error was not calibrated.", "未校准细分误差。")
+    if job.resolution_arcsec and not SCOPE_ARCSEC[0] <= job.resolution_arcsec <= SCOPE_ARCSEC[1]:
+        yield Text(
+            f"A resolution of {job.resolution_arcsec:g}″ is outside the 0.1″ to 30″ that JJF 1115 covers.",
+            f"分辨力 {job.resolution_arcsec:g}″ 不在 JJF 1115 适用的 0.1″ 至 30″ 范围内。",
+        )
     if job.absolute_zero:
         yield Text("The errors are counted from the encoder's absolute zero.", "各误差以编码器的绝对零位为起点。")
     if job.agreed_points:

@@ -1,5 +1,6 @@
 """The budget of each of a job's results: from what the job states, else from what is usual for the class."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
@@ -18,6 +19,12 @@ _ASSUMED = {
     "polygon": Text("the polygon's U {:g}″ (k = 3)", "棱体的 U = {:g}″（k = 3）"),
     "autocollimator": Text("the autocollimator's error {:g}″ P−V", "自准直仪示值误差（PV 值）{:g}″"),
     "turntable": Text("the turntable's error {:g}″ P−V", "转台示值误差（PV 值）{:g}″"),
+}
+_COMPONENTS = {
+    "resolution": annex_d.QUANTISATION,
+    "polygon": annex_d.POLYGON,
+    "autocollimator": annex_d.AUTOCOLLIMATOR,
+    "turntable": annex_d.TURNTABLE,
 }
 
 
@@ -38,6 +45,12 @@ class Budgets:
         if curve.separation:
             return self.polygon(curve) + (self.subdivision(curve) if curve.sweeps else ())
         return (*self._encoder, *self._reference(curve), *picture_budget(curve.readings))
+
+    def equipment_U(self, curve: Curve) -> float:
+        """The division error's U, less the encoder's repeatability and what had to be assumed."""
+        budget = self.division(curve)
+        left_out = {annex_d.REPEATABILITY, *(_COMPONENTS.get(name) for name in self.assumed)}
+        return 2 * math.hypot(*(part.u for part in budget if part.name not in left_out))
 
     def polygon(self, curve: Curve) -> Budget:
         """Of a difference between two faces, or two positions, that the permutation method has separated."""

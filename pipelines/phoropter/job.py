@@ -5,20 +5,39 @@ from typing import Annotated
 
 from pydantic import AfterValidator, Discriminator, Field, Tag
 
+from ...errors import Refusal
 from ...standards.jjg1097_phoropter import BENCH_U, Span
 from ..job import FileName, Job, Number, PassFail, Positive, Section, Verification, about
+from .readings import MAX_POWER, not_a_power
+
+
+def _in_dioptres(power: Decimal) -> Decimal:
+    if abs(power) > MAX_POWER:
+        raise Refusal(*not_a_power(power))
+    return power
+
+
+def _with_power(sphere: Decimal) -> Decimal:
+    if not sphere:
+        raise Refusal(
+            "a point with no power reads the same in every plane. Give the maker's point, or +15.00.",
+            "顶焦度为零的点不能确定参考面，请填写厂家给出的参考点或 +15.00。",
+        )
+    return _in_dioptres(sphere)
+
 
 Ends = Annotated[
     tuple[Annotated[Number, Field(ge=-360, le=360)], ...],
     Field(min_length=2, max_length=2),
     AfterValidator(lambda ends: tuple(sorted(ends))),
 ]
+Powers = Annotated[Ends, AfterValidator(lambda ends: tuple(map(_in_dioptres, ends)))]
 Step = Annotated[Number, Field(ge=Decimal("0.001"))]
 
 
 class Range(Section):
-    sphere: Annotated[Ends, about("Lowest and highest sphere, 1/m", "球镜度的下限和上限，1/m")]
-    cylinder: Annotated[Ends, about("Lowest and highest cylinder, 1/m", "柱镜度的下限和上限，1/m")]
+    sphere: Annotated[Powers, about("Lowest and highest sphere, 1/m", "球镜度的下限和上限，1/m")]
+    cylinder: Annotated[Powers, about("Lowest and highest cylinder, 1/m", "柱镜度的下限和上限，1/m")]
     step: Annotated[Step, about("Smallest step of power, 1/m", "顶焦度的最小读数间隔，1/m")]
     cylinder_step: Annotated[
         Step | None, about("That of the cylinder, if it differs", "柱镜度的读数间隔（如不同）")
@@ -32,9 +51,11 @@ class Range(Section):
 
 
 class Plane(Section):
-    sphere: Annotated[Number, about("The reference point's nominal sphere, 1/m", "参考点的球镜度名义值，1/m")] = (
-        Decimal(15)
-    )
+    sphere: Annotated[
+        Number,
+        AfterValidator(_with_power),
+        about("The reference point's nominal sphere, 1/m", "参考点的球镜度名义值，1/m"),
+    ] = Decimal(15)
     left: Annotated[Number, about("Sphere measured on the left, 1/m", "左盘球镜度测量值，1/m")]
     right: Annotated[Number, about("Sphere measured on the right, 1/m", "右盘球镜度测量值，1/m")]
     left_prism: Annotated[Number, about("Prism measured on the left, cm/m", "左盘棱镜度测量值，cm/m")]

@@ -91,11 +91,14 @@ def _readings(row: Row, focal_length_mm: Decimal | None) -> Iterator[tuple[Setti
 
 def _nominal(row: Row, key: str) -> Decimal:
     power = row.number(key) or Decimal(0)
-    if abs(power) > MAX_POWER:  # an optician's "300 degrees" is 3.00
-        raise row.refusal(
-            key, f"{power} is not a power in 1/m, such as -3.00.", f"{power} 不是以 1/m 为单位的顶焦度（如 -3.00）。"
-        )
+    if abs(power) > MAX_POWER:
+        raise row.refusal(key, *not_a_power(power))
     return power
+
+
+def not_a_power(power: Decimal) -> tuple[str, str]:
+    """An optician's "300 degrees" is 3.00."""
+    return f"{power} is not a power in 1/m, such as -3.00.", f"{power} 不是以 1/m 为单位的顶焦度（如 -3.00）。"
 
 
 def _axis(row: Row, key: str) -> Decimal | None:

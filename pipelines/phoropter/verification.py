@@ -17,6 +17,11 @@ from . import files, record
 from .job import PhoropterJob, Plane
 from .readings import COLUMNS, TRAVEL_COLUMNS, read_points
 
+BEGUN = Text(
+    "An in-use check does not require it, and too few points were measured to judge it.",
+    "使用中检查不要求此项，已测点数不足以判定。",
+)
+
 
 def verify_phoropter(job: PhoropterJob, inputs: Inputs) -> Result:
     in_use = job.verification == "in-use"  # table 9 then asks for sphere, cylinder and axis alone
@@ -28,7 +33,7 @@ def verify_phoropter(job: PhoropterJob, inputs: Inputs) -> Result:
 
     items = [by_operator("general", job.general, "JJG 1097 6.1")] if job.general else []
     items += jjg.judge_range(span) if job.range else []
-    items += plane + _pass_rates(points, lacking, plane)
+    items += plane + _pass_rates(points, span, due, plane)
     items += [_with_uncertainty(point, job.bench.power_U) for point in points]
 
     given = {"general": job.general or in_use, "range": job.range or in_use, "reference_plane": plane}
@@ -68,13 +73,16 @@ def _plane(job: PhoropterJob) -> list[Item]:
     ]
 
 
-def _pass_rates(points: list[Point], lacking: list[Gap], plane: list[Item]) -> list[Item]:
-    rates = []
+def _pass_rates(points: list[Point], span: Span, due: list[Quantity], plane: list[Item]) -> list[Item]:
+    """A rate that is not due, and was only begun, is reported and decides nothing."""
+    rates, lacking = [], gaps(points, span, list(jjg.QUANTITIES))
     for quantity in jjg.QUANTITIES:
         checked, passed = jjg.tally(points, quantity)
         if checked:
             outstanding = sum(gap.lacking.get(quantity, 0) for gap in lacking)
-            rates.append(jjg.judge_pass_rate(quantity, checked, passed, outstanding))
+            rate = jjg.judge_pass_rate(quantity, checked, passed, outstanding)
+            begun = quantity not in due and rate.verdict == "undecided"
+            rates.append(rate.replace(verdict="measured", note=BEGUN) if begun else rate)
     if any(item.verdict == "undecided" for item in plane):
         note = Text("the points were not measured on the reference plane.", "检定点不是在参考面上测量的。")
         return [rate.replace(verdict="undecided", note=note) for rate in rates]

@@ -120,6 +120,8 @@ def test_with_no_class_only_the_stated_limits_are_judged(job):
     assert (job(rows, top="").verdict, job(rows, top="").missing) == ("measured", ())
     assert job(rows, top="absolute_zero = false", more="limit_arcsec = 1.5").verdict == "pass"
     assert job(rows, top="absolute_zero = true", more="limit_arcsec = 1").verdict == "fail"
+    few = turntable_rows([0] * 3)
+    assert job(few, "turntable", "absolute_zero = false", "limit_arcsec = 1.5").item("points").verdict == "undecided"
 
 
 @pytest.mark.parametrize(
@@ -218,7 +220,7 @@ def test_poor_pictures_leave_undecided_what_good_ones_pass(job, photographed):
     assert (good.verdict, poor.verdict) == ("pass", "undecided")
     assert abs(good.value - truth) < good.U < 0.1
     assert abs(poor.value - truth) < poor.U
-    assert "Retake" in poor.note
+    assert "retake" in poor.note
 
 
 def test_a_bad_picture_is_refused_by_file_and_row(job, photographed, tmp_path):
@@ -266,3 +268,40 @@ def test_a_blank_job_is_refused_until_it_is_filled_in(tmp_path, lang):
         with (tmp_path / name).open("a", encoding="utf-8") as file:
             file.write("\n".join(",".join(map(str, row)) for row in rows))
     assert run_job(tmp_path).item("division").value == pytest.approx(1.2, abs=0.1)
+
+
+def test_copied_runs_and_degrees_on_a_polygon_are_refused(job):
+    with pytest.raises(Refusal, match="every run has the same readings"):
+        job([RUNS[0], *([run, *RUNS[1][1:]] for run in range(1, 8))], "permutation")
+    with pytest.raises(Refusal, match=r"turns\.csv.*may be degrees or seconds"):
+        job(polygon_rows(), turns=[(20 * step, 20 * step + 0.001) for step in range(18)])
+
+
+@pytest.mark.parametrize(
+    ("top", "more", "verdict", "best"),
+    [
+        ("", "[turntable]\nerror_pv_arcsec = 1", "pass", 3),
+        ("", "[turntable]\nerror_pv_arcsec = 20", "undecided", 6),
+        ("resolution_arcsec = 10", "", "undecided", 5),
+    ],
+)
+def test_equipment_too_coarse_for_a_class_does_not_show_it(job, top, more, verdict, best):
+    result = job(turntable_rows([0, 1.9, *[0.2] * 14]), "turntable", CLASS_3 + top, more)
+    assert (result.item("class").verdict, result.item("best_class").value) == (verdict, best)
+
+
+def test_a_drifting_room_withholds_the_certificate(job, tmp_path):
+    result = job(polygon_rows(), top=CLASS_3.replace("0.2", "1.1"))
+    assert (result.certification.document, result.certification.withheld[0][:5]) == (None, "Drift")
+    save_result(result.replace(plots=()), tmp_path / "out")
+    assert "1.1 °C/h" in text_of(tmp_path / "out" / "record.pdf")
+
+
+def test_a_class_with_no_readings_earns_no_certificate(tmp_path):
+    (tmp_path / "job.toml").write_text(f'kind = "encoder"\n{CLASS_3}')
+    assert run_job(tmp_path).certification.withheld == ("Nothing was measured.",)
+
+
+def test_what_a_certificate_does_not_cover_is_stated(job):
+    statements = " ".join(job(polygon_rows()[:-1], top="resolution_arcsec = 60").statements)
+    assert all(words in statements for words in ("subdivision error was not", "outside the 0.1″", "closure was not"))

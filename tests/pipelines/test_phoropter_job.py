@@ -105,6 +105,27 @@ def test_an_in_use_check_needs_no_centre_and_extends_nothing(bench):
     assert bench.run().verdict == "undecided"
     result = bench.run('"subsequent"\ngeneral = "pass"', '"in-use"')
     assert (result.verdict, result.certification.due) == ("pass", None)
+    assert "neither replaces nor extends" in result.statements[-1]
+
+
+@pytest.mark.parametrize(
+    ("count", "prism", "verdict"), [(1, "0.1", "measured"), (12, "2", "measured"), (13, "2", "fail")]
+)
+def test_a_centre_that_is_not_due_is_still_a_rate_of_eighty_points(bench, count, prism, verdict):
+    bench.rows = [row | {"prism": prism if index < count else ""} for index, row in enumerate(bench.rows)]
+    assert bench.run('"subsequent"', '"in-use"').item("pass_rate/centre").verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("16.75]", "300]", "range.sphere: 300 is not a power"),
+        ('plane = "pass"', "plane = { sphere = 0, left = 0, right = 0, left_prism = 0, right_prism = 0 }", "no power"),
+    ],
+)
+def test_a_range_or_reference_point_that_proves_nothing_is_refused(bench, old, new, message):
+    with pytest.raises(Refusal, match=message):
+        bench.run(old, new)
 
 
 def test_zeros_and_an_axis_of_180_are_the_same_settings(bench):

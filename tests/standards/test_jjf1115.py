@@ -50,7 +50,8 @@ def test_tables_a2_b1_and_c1():
     assert (round(division.value, 3), round(division.U, 2), division.budget[0].dof) == (0.696, 0.03, 462)
     assert round(result.item("repeatability").value, 2) == 0.26
     assert result.item("reversal").value == 0.3
-    assert (result.verdict, result.item("best_class").value) == ("pass", 2)
+    assert (division.verdict, result.item("division_class").value) == ("pass", 2)
+    assert (result.verdict, result.missing) == ("undecided", ("closure",))  # the example records none
 
 
 @pytest.mark.parametrize(
