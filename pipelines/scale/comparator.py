@@ -13,7 +13,17 @@ from ...standards.line_scale_words import EXPANSION
 from ...standards.results import Listing
 from ..job import Inputs
 from .expansion import Coefficient
-from .findings import DEVIATION, LINE, Findings, filled_rows, line_name, line_of, mean, rows_by_line
+from .findings import (
+    DEVIATION,
+    LARGEST_DEVIATION_UM,
+    LINE,
+    Findings,
+    filled_rows,
+    line_name,
+    line_of,
+    mean,
+    rows_by_line,
+)
 from .job import Comparator, ScaleJob
 from .lengths import Deviations, Lengths, report_lengths, run_scatter, runs_listing
 
@@ -177,7 +187,14 @@ def _reference_deviations(machine: Comparator, lines: set[Decimal], inputs: Inpu
             f"the deviation at {lacking[0]} mm is missing. Copy it from the reference scale's certificate.",
             f"缺少 {lacking[0]} mm 处的偏差，请从标准尺的证书上抄录。",
         ).about(inputs.path(machine.reference))
-    return {line: float(rows[line].required_number(DEVIATION.key)) for line in lines}
+    deviations = {line: float(rows[line].required_number(DEVIATION.key)) for line in sorted(lines)}
+    for line in (line for line, deviation in deviations.items() if abs(deviation) > LARGEST_DEVIATION_UM):
+        raise rows[line].refusal(
+            DEVIATION.key,
+            "no grade 1 scale is so far out. Give it in µm.",
+            "1 等尺不会有这样大的偏差，请以 µm 为单位。",
+        )
+    return deviations
 
 
 def _judge_conditions(job: ScaleJob, machine: Comparator, rounds: list[_Round], found: Findings) -> None:

@@ -20,6 +20,7 @@ FRAME_COLUMNS = (
     Column("mark", ("疵点",), required=False),
 )
 LONGEST_MM = 1000
+LARGEST_DEVIATION_UM = 200  # beyond this a row has another line's reading, or another unit
 MOST_BUDGETS = 25
 
 

@@ -34,6 +34,8 @@ def judge_history(job: ScaleJob, lengths: Lengths, inputs: Inputs, found: Findin
     earlier = sorted(
         (_entry(job, each, whole, now.date, inputs, found) for each in job.history), key=lambda each: each.date
     )
+    for twice in (new for old, new in pairwise(earlier) if old.date == new.date):
+        raise Refusal(f"history: {twice.date} is there twice. Keep one.", f"history：{twice.date} 重复，请只保留一次。")
     found.tables.append(_card([*earlier, now], whole))
 
     yearly = [now]

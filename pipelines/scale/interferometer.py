@@ -15,7 +15,7 @@ from ...standards.line_scale_words import EXPANSION, INDEX
 from ...standards.results import Item, Listing
 from ..job import Inputs
 from .expansion import Coefficient
-from .findings import LINE, Findings, filled_rows, mean, rows_by_line
+from .findings import LARGEST_DEVIATION_UM, LINE, Findings, filled_rows, mean, rows_by_line
 from .job import Interferometer, Run, ScaleJob
 from .lengths import Deviations, Lengths, report_lengths, run_scatter, runs_listing
 
@@ -26,7 +26,8 @@ COLUMNS = (
     Column("deviation_um", ("偏差",), required=False),
 )
 INTERVAL = Column("interval", ("间隔",))
-LARGEST_DEVIATION_UM = 200  # beyond this the row has another line's reading, or another unit
+LEAST_REPEATABILITY_UM = 0.003  # a nanometre of scatter, which no microscope sets to
+FEWEST_UNLIKE_LINES = 5  # two runs over fewer may agree in every digit
 SIDES = ("left", "right")
 
 
@@ -181,6 +182,16 @@ def _repeatability(job: ScaleJob, machine: Interferometer, inputs: Inputs, found
             f"表 4 须有 {jjg.INTERVALS} 个间隔，测得值（µm）填在表头为 1 至 {jjg.REPEATS} 的各列中。",
         ).about(inputs.path(machine.repeatability))
     U = jjg.repeatability([[float(row.required_number(key)) for key in keys] for row in rows])
+    if U < LEAST_REPEATABILITY_UM:
+        raise Refusal(
+            "these readings hardly differ, as if they were in mm or copied. Give each one as read, in µm.",
+            "各读数几乎没有差别，像是以 mm 为单位或是复制的。请以 µm 为单位逐个填写。",
+        ).about(inputs.path(machine.repeatability))
+    names = [row.text(INTERVAL.key) for row in rows]
+    for row in (row for index, row in enumerate(rows) if names[index] and names[index] in names[:index]):
+        raise row.refusal(
+            INTERVAL.key, "this interval is there twice. Measure another.", "该间隔重复，请另测一个间隔。"
+        )
     found.add(jjg.judge_condition("repeatability", U, "µm", None, job.limits.repeatability_um, "20.1"))
     found.tables.append(
         Listing(
@@ -242,10 +253,16 @@ def _readings_um(rows: dict[Decimal, Row], pulse_um: float) -> tuple[Deviations,
 def _refuse_unlike(runs: list[Run], deviations: list[Deviations], inputs: Inputs) -> None:
     every = set().union(*deviations)
     paths = [inputs.path(run.readings or run.frames or "") for run in runs]
-    for path, own in zip(paths, deviations, strict=True):
+    contents = [inputs.file(run.readings or run.frames or "") for run in runs]
+    for path, own, content in zip(paths, deviations, contents, strict=True):
         if paths.count(path) > 1:
             raise Refusal(
                 "two runs name this table. Each needs its own.", "两个测次使用了同一张表，须各用一张。"
+            ).about(path)
+        if contents.count(content) > 1 and len(own) >= FEWEST_UNLIKE_LINES:
+            raise Refusal(
+                "another run's table is a copy of this one. Each needs its own readings.",
+                "另一测次的读数表与此表完全相同，各测次须有各自的读数。",
             ).about(path)
         if lacking := sorted(every - set(own)):
             raise Refusal(

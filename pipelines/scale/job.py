@@ -3,13 +3,29 @@
 from decimal import Decimal
 from typing import Annotated, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from ...errors import Refusal
+from ...standards.air import vapour_pa
 from ...standards.line_scale import GRADES, INDEX_U, THERMOMETER_U_C, Grade, Occasion
 from ..job import Date, FileName, Job, Line, NotNegative, Number, PassFail, Positive, Section, about, spelt
 
 _LISTED = BeforeValidator(lambda given: given if isinstance(given, list | tuple) else [given])
+
+
+def _microns(least: str) -> AfterValidator:
+    """A dial gauge shows millimetres, and any such reading would pass if it were taken for micrometres."""
+
+    def check(reading: Decimal) -> Decimal:
+        if 0 < reading < Decimal(least):
+            raise Refusal(
+                f"{reading} looks like millimetres. Give it in µm, or 0 if it is under {least} µm.",
+                f"{reading} 像是以 mm 为单位的读数。请以 µm 为单位，小于 {least} µm 时填 0。",
+            )
+        return reading
+
+    return AfterValidator(check)
+
 
 # The bounds catch a value in another unit: kelvin, hPa, or 11.5 for 11.5e-6.
 Celsius = Annotated[Number, Field(ge=0, le=45)]
@@ -18,6 +34,9 @@ Index = Annotated[Number, Field(ge=1, le=Decimal("1.001"))]
 PerCelsius = Annotated[Number, Field(ge=Decimal("-0.000001"), le=Decimal("0.00003"))]
 Sensors = Annotated[tuple[Celsius, ...], Field(min_length=1, max_length=2), _LISTED]
 Samples = Annotated[tuple[NotNegative, ...], _LISTED]
+Gauged = Annotated[NotNegative, _microns("0.5")]
+Ranges = Annotated[tuple[Annotated[NotNegative, _microns("0.01")], ...], _LISTED]
+LineLengths = Annotated[tuple[Annotated[NotNegative, Field(le=25)], ...], _LISTED]  # the bar's width
 Arrangement = Annotated[int, Field(ge=1, le=4)]
 Side = Annotated[Literal["left", "right"], spelt({"left": ("左",), "right": ("右",)})]
 Direction = Annotated[
@@ -33,26 +52,26 @@ class Inspection(Section):
     bar_width_mm: Annotated[Positive | None, about("Its width, mm", "尺宽，mm")] = None
     bar_height_mm: Annotated[Positive | None, about("Its height, mm", "尺高，mm")] = None
     bessel_mm: Annotated[Positive | None, about("Between the support marks, mm", "白塞尔支点标记间距，mm")] = None
-    roughness_ruled_um: Annotated[NotNegative | None, about("Rz of the ruled face, µm", "刻度面 Rz，µm")] = None
-    roughness_other_um: Annotated[NotNegative | None, about("Rz of the other faces, µm", "非刻度面 Rz，µm")] = None
-    flatness_um: Annotated[NotNegative | None, about("Of the ruled face, µm", "刻度面的平面度，µm")] = None
-    parallelism_um: Annotated[NotNegative | None, about("Ruled face to base, µm", "刻度面与基面的平行度，µm")] = None
-    squareness_um: Annotated[NotNegative | None, about("Sides to ruled face, µm", "两侧面与刻度面的垂直度，µm")] = None
+    roughness_ruled_um: Annotated[Positive | None, about("Rz of the ruled face, µm", "刻度面 Rz，µm")] = None
+    roughness_other_um: Annotated[Positive | None, about("Rz of the other faces, µm", "非刻度面 Rz，µm")] = None
+    flatness_um: Annotated[Gauged | None, about("Of the ruled face, µm", "刻度面的平面度，µm")] = None
+    parallelism_um: Annotated[Gauged | None, about("Ruled face to base, µm", "刻度面与基面的平行度，µm")] = None
+    squareness_um: Annotated[Gauged | None, about("Sides to ruled face, µm", "两侧面与刻度面的垂直度，µm")] = None
     line_quality: Annotated[
         PassFail | None, about("All lines sharp, straight, whole, parallel", "全部刻线清晰笔直、无毛刺断线、相互平行")
     ] = None
     widths_um: Annotated[Samples, about("By eyepiece: head, middle, tail, µm", "目视线宽：首、中、尾，µm")] = ()
     width_uniformity_um: Annotated[
-        Samples, about("Widest less narrowest along each, µm", "各条线最宽与最窄处之差，µm")
+        Ranges, about("Widest less narrowest along each, µm", "各条线最宽与最窄处之差，µm")
     ] = ()
-    line_lengths_mm: Annotated[Samples, about("Lengths of lines, mm", "刻线长度，mm")] = ()
+    line_lengths_mm: Annotated[LineLengths, about("Lengths of lines, mm", "刻线长度，mm")] = ()
     perpendicularity_arcmin: Annotated[
         Annotated[tuple[Number, ...], _LISTED], about("Head, middle, tail, minutes", "垂直度：首、中、尾，角分")
     ] = ()
     straightness_um: Annotated[
-        NotNegative | None, about("Of the longitudinal lines, peak to valley, µm", "纵轴线的直线度（峰谷值），µm")
+        Gauged | None, about("Of the longitudinal lines, peak to valley, µm", "纵轴线的直线度（峰谷值），µm")
     ] = None
-    longitudinal_width_um: Annotated[Positive | None, about("Their own width, µm", "纵轴线自身宽度，µm")] = None
+    longitudinal_width_um: Annotated[Positive | None, about("Their own width, µm", "纵轴线自身宽度，µm", le=50)] = None
 
 
 class Microscope(Section):
@@ -108,6 +127,8 @@ class Run(Section):
             )
         if bulbs and (self.wet_bulb_c or 0) > (self.dry_bulb_c or 0):
             raise Refusal("the wet bulb is warmer than the dry. Are they swapped?", "湿球温度高于干球，是否填反了？")
+        if bulbs and vapour_pa(float(self.dry_bulb_c or 0), float(self.wet_bulb_c or 0)) < 0:
+            raise Refusal("no air is as dry as these bulbs say. Check both.", "干湿球温差过大，算得湿度为负，请核对。")
         if self.readings and self.frames:
             raise Refusal("give readings or frames, not both.", "readings 与 frames 只能给出一个。")
         return self
@@ -130,7 +151,7 @@ class Interferometer(Section):
     repeatability: Annotated[FileName | None, about("Table 4: 10 intervals, 14 times", "表 4：10 个间隔各 14 次")] = (
         None
     )
-    index_U: Annotated[NotNegative, about("U (k = 3) of the air's index", "折射率的 U（k = 3）")] = INDEX_U
+    index_U: Annotated[Positive, about("U (k = 3) of the air's index", "折射率的 U（k = 3）")] = INDEX_U
     U_um: Annotated[
         NotNegative, about("U (k = 3) of the machine itself: fixed part, µm", "比长仪自身的 U（k = 3）：固定部分，µm")
     ] = Decimal("0.03")
@@ -143,6 +164,11 @@ class Interferometer(Section):
             raise Refusal(
                 "give either pulse_um, or wavelength_um with subdivision.",
                 "请给出 pulse_um，或给出 wavelength_um 和 subdivision，二者取一。",
+            )
+        if not (self.U_um or self.U_um_per_m):
+            raise Refusal(
+                "U_um and U_um_per_m cannot both be 0. Take them from the machine's certificate.",
+                "U_um 与 U_um_per_m 不能同时为 0，请按比长仪的证书填写。",
             )
         if self.pulse_um and any(run.index for run in self.runs):
             raise Refusal(
@@ -191,6 +217,13 @@ class Earlier(Section):
 
 
 class ScaleJob(Job):
+    general: Annotated[
+        PassFail | None,
+        about(
+            'Faces, engraved markings, support marks and end margins: "pass" or "fail"',
+            '各表面、刻字、支点标记和两端余量："合格" 或 "不合格"',
+        ),
+    ] = None
     grade: Annotated[int, about("The grade asked for: 1 or 2", "申请的等别：1 或 2", ge=1, le=2)]
     verification: Annotated[
         Occasion,

@@ -54,12 +54,21 @@ def verify(job: ScaleJob, inputs: Inputs) -> Result:
         missing,
         standard=jjg.CODE,
         warnings=tuple(found.warnings),
-        statements=tuple(found.statements),
+        statements=(_asked(job), *found.statements),
         views=tuple(found.views),
         plots=tuple(found.plots),
         tables=tuple(found.tables),
         details=details,
         provenance=Provenance(settings={"grade": job.grade, **found.settings}, simulated=found.simulated),
+    )
+
+
+def _asked(job: ScaleJob) -> Text:
+    """A notice has no grade on its cover, yet its limits are one grade's."""
+    length = f"{job.length_mm:f} mm" if job.length_mm else "—"
+    return Text(
+        f"Nominal length {length}; verified against the requirements of grade {job.grade}.",
+        f"标称长度 {length}，按 {job.grade} 等的要求检定。",
     )
 
 

@@ -56,7 +56,7 @@ def counted(folder, *changes, extra="", history=LAST_YEAR, noise_um=0.0, seed=0)
     for number in range(4):
         places = {0: 0} | {line: 1000 * line + um + random.normal(0, noise_um) for line, um in TRUE_UM.items()}
         sign = 1 if number < 2 else -1
-        rows = [(line, f"{500 + sign * um / ANNEX_2_PULSE_UM:.2f}") for line, um in places.items()]
+        rows = [(line, f"{500 * number + sign * um / ANNEX_2_PULSE_UM:.2f}") for line, um in places.items()]
         write(folder, f"{number}.csv", [("line_mm", "pulses"), *rows])
     write(folder, "table-4.csv", [("interval", *range(1, 15)), *[(f"i{i}", *[0.02, -0.02] * 7) for i in range(10)]])
     return run(folder, TOP + extra + MACHINE + RUNS + history, *changes)
@@ -200,6 +200,7 @@ def test_a_new_scale_on_every_limit_is_provisionally_grade_2(tmp_path):
 def test_just_past_a_limit_earns_a_notice(tmp_path, old, new, name):
     result = counted(tmp_path, old, new, extra=RULED)
     assert (unpassed(result), result.certification.document) == ({name: "fail"}, "notice")
+    assert "1000 mm; verified against the requirements of grade 1" in result.statements[0]
 
 
 def test_two_steady_years_allow_a_longer_interval(tmp_path):
@@ -290,6 +291,16 @@ def test_tables_5_and_6(tmp_path):
         ("11.5e-6", "11.5", "expansion_per_c: must be at most"),
         ("99858.7", "998.6", r"runs\[1\].pressure_pa: must be at least"),
         ("wet_bulb_c = 13.4", "wet_bulb_c = 21", "swapped"),
+        ("wet_bulb_c = 13.4", "wet_bulb_c = 1.34", "no air is as dry"),
+        ("straightness_um = 9", "straightness_um = 0.02", "straightness_um: 0.02 looks like millimetres"),
+        ("line_quality", "flatness_um = 0.018\nline_quality", "flatness_um: 0.018 looks like millimetres"),
+        ("line_quality", "width_uniformity_um = [0.002]\nline_quality", "looks like millimetres"),
+        ("line_quality", "line_lengths_mm = 900\nline_quality", "at most 25"),
+        ("line_quality", "roughness_ruled_um = 0\nline_quality", "more than 0"),
+        ("width_um = 7", "width_um = 200", "at most 50"),
+        ("soak_h", "index_U = 0\nsoak_h", "more than 0"),
+        ("soak_h", "U_um = 0\nU_um_per_m = 0\nsoak_h", "cannot both be 0"),
+        ("[[history]]", LAST_YEAR + "[[history]]", "2024-06-03 is there twice"),
         ("expansion_per_c = 11.5e-6", "", "needs the scale's own α"),
         ('"1.csv"', '"0.csv"', "0.csv: two runs name this table"),
         ("0.0791024725", "0.158", r"0.csv, row 3: this puts the line"),
@@ -306,3 +317,28 @@ def test_a_blank_job_runs_and_cannot_pass(tmp_path, lang):
     result = run_job(tmp_path)
     assert result.verdict == "undecided"
     assert all(result.label(name) != name for name in result.missing)
+
+
+@pytest.mark.parametrize(
+    ("name", "readings", "message"),
+    [("i{}", [1.0003, 0.9997], "as if they were in mm"), ("0~1", [0.02, -0.02], "row 3.*there twice")],
+)
+def test_a_table_4_that_proves_nothing_is_refused(tmp_path, name, readings, message):
+    counted(tmp_path)
+    write(tmp_path, "table-4.csv", [("interval", *range(1, 15)), *[(name.format(i), *readings * 7) for i in range(10)]])
+    with pytest.raises(Refusal, match=message):
+        run_job(tmp_path)
+
+
+def test_a_references_lengths_are_not_taken_for_its_deviations(tmp_path):
+    compared(tmp_path)
+    write(tmp_path, "reference.csv", [("line_mm", "deviation_um"), *((line, line + 0.0002) for line in TRUE_UM)])
+    with pytest.raises(Refusal, match=r"reference\.csv, row 3.*so far out"):
+        run_job(tmp_path)
+
+
+def test_a_copy_of_a_run_is_no_second_run(tmp_path):
+    counted(tmp_path)
+    (tmp_path / "1.csv").write_bytes((tmp_path / "0.csv").read_bytes())
+    with pytest.raises(Refusal, match="a copy of this one"):
+        run_job(tmp_path)
