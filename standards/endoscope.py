@@ -9,7 +9,7 @@ from typing import Literal
 
 from ..errors import Text
 from .certification import Terms
-from .decision import COMPONENTS, Measured, decide, decide_typed
+from .decision import COMPONENTS, STRAY, Measured, decide, decide_typed
 from .results import Component, Item
 
 NAME = Text("Calibration specification for rigid medical endoscopes (draft)", "医用（硬性）内窥镜校准规范（草案）")
@@ -24,6 +24,11 @@ TERMS = Terms(
 FULL_ANGLES = Text(
     "Field angles are full angles, across the widest part of the field.", "视场角均为全角，取视场最宽处。"
 )
+OTHER_UNIT = Text(
+    "far better than the nominal value, as if the two were in different units. Check both.",
+    "远优于标称值，二者的单位可能不同，请核对。",
+)
+STRAY_SHARE = Decimal("0.25")  # of the nominal value: annex C's ten readings span 6 %
 REPEATS = 3
 EDGE = 0.9  # of the pupil field angle, where the light is measured (5.3)
 DISTORTION_AT = 0.7  # of the field (5.5)
@@ -47,6 +52,7 @@ class Rule:
     clause: str = ""
     limits: tuple[int | None, int | None] | None = None
     error: Literal["difference", "relative", "magnitude"] = "relative"
+    credible: int | None = None  # under a one-sided limit: how many times better than nominal a typed value may be
 
 
 RULES = {
@@ -55,7 +61,7 @@ RULES = {
     "vertex_field": Rule(Text("Vertex field angle", "顶点视场角"), "°", "5.1.2", (-15, 15)),
     "pupil_field": Rule(Text("Pupil field angle", "入瞳视场角"), "°", "5.1.2", (-15, 15)),
     "pupil_distance": Rule(Text("Pupil behind the window", "末端至入瞳距离"), "mm", "7.2.3"),
-    "angular_resolution": Rule(Text("Angular resolution", "角分辨力"), "C/°", "5.2", (-10, None)),
+    "angular_resolution": Rule(Text("Angular resolution", "角分辨力"), "C/°", "5.2", (-10, None), credible=3),
     "line_pairs": Rule(Text("Limit of resolution", "极限可辨线对数"), "lp/mm", "7.3"),
     "last_resolved": Rule(Text("Last group resolved", "最细可分辨组"), "lp/mm", "7.3"),
     "mtf50": Rule(Text("MTF50", "MTF50"), "C/px", "ISO 12233"),
@@ -63,12 +69,14 @@ RULES = {
     "mtf50_angular": Rule(Text("MTF50 in angle", "MTF50（角频率）"), "C/°", "ISO 12233"),
     "edge_uniformity": Rule(Text("Edge uniformity", "边缘均匀性"), "%", "5.3.1"),
     "light_fills_field": Rule(Text("Light fills the field", "照明光斑充满视场"), "", "5.3.1"),
-    "illumination_efficacy": Rule(Text("Illumination efficacy", "照明镜体光效"), "", "5.3.2", (0, None)),
+    "illumination_efficacy": Rule(Text("Illumination efficacy", "照明镜体光效"), "", "5.3.2", (0, None), credible=5),
     "imaging_efficacy": Rule(Text("Imaging efficacy", "成像镜体光效"), "", "7.5"),
-    "overall_efficacy": Rule(Text("Overall efficacy", "综合镜体光效"), "", "5.4", (0, None)),
-    "distortion": Rule(Text("Unit relative distortion", "单位相对畸变"), "%", "5.5", (None, 10), "magnitude"),
+    "overall_efficacy": Rule(Text("Overall efficacy", "综合镜体光效"), "", "5.4", (0, None), credible=5),
+    "distortion": Rule(
+        Text("Unit relative distortion", "单位相对畸变"), "%", "5.5", (None, 10), "magnitude", credible=30
+    ),
     "radial_distortion": Rule(Text("Radial distortion", "径向畸变"), "%"),
-    "cri": Rule(Text("Colour rendering index Ra", "显色指数 Ra"), "", "5.6", (0, None)),
+    "cri": Rule(Text("Colour rendering index Ra", "显色指数 Ra"), "", "5.6", (0, None), credible=5),
     "colour_temperature": Rule(Text("Correlated colour temperature", "相关色温"), "K"),
     "field_radius": Rule(Text("Radius of the field", "视场半径"), "px"),
     "ring": Rule(Text("Radius of ring", "圆环半径"), "px"),
@@ -194,7 +202,27 @@ def judge(item: Item, nominal: Decimal, typed: Decimal | None = None) -> Item:
     error = 100 * excess / abs(nominal) if relative else excess
     item = item.replace(error=float(error), error_unit="%" if relative else rule.unit)
     U = (item.U or 0) * (100 / abs(float(nominal)) if relative else 1)
-    return _decided(item, rule.limits, error, None if typed is not None else U) if rule.limits else item
+    if not rule.limits:
+        return item
+    if typed is None:
+        return _decided(item, rule.limits, error, U)
+    item = _decided(item, rule.limits, error, None)
+    slip = _slip(item, rule, nominal, typed) if item.verdict == "pass" else None
+    return item.replace(verdict="undecided", note=slip) if slip else item
+
+
+def _slip(item: Item, rule: Rule, nominal: Decimal, mean: Decimal) -> Text | None:
+    """Why typed readings that pass cannot be believed."""
+    better, worse = (abs(nominal), abs(mean)) if rule.error == "magnitude" else (mean, nominal)
+    if rule.credible and better > rule.credible * worse:
+        return OTHER_UNIT
+    readings = [Decimal(f"{each:.12g}") for each in item.readings]
+    sizes = [abs(each) if rule.error == "magnitude" else each for each in readings]
+    floor = {"difference": 10, "magnitude": DISTORTION_MPE_PERCENT, "relative": 0}[rule.error]
+    if len(sizes) < 2 or max(sizes) - min(sizes) <= max(floor, abs(nominal) * STRAY_SHARE):
+        return None
+    alone = item.replace(readings=())
+    return STRAY if any(judge(alone, nominal, each).verdict != "pass" for each in readings) else None
 
 
 def judge_uniformity(item: Item, direction_deg: Decimal, typed: Decimal | None = None) -> Item:

@@ -16,6 +16,17 @@ from .job import EndoscopeJob, Readings
 U_RATIO = standard.DETECTOR_PERCENT / 100 * math.sqrt(1.25)  # the mean of four readings over a fifth
 U_RESOLUTION = standard.rectangular(standard.BAR_MPE_UM / 20)  # relative, taking 20 µm bars where none are named
 NO_DISTANCE = Text("it needs working_distance_mm.", "需要 working_distance_mm。")
+PUPIL_IN_FRONT = Text(
+    "d1_mm and d2_mm put the pupil beyond the target. Check them.", "由 d1_mm 和 d2_mm 算得的入瞳位于测标之外，请核对。"
+)
+FILL_UNRECORDED = Text(
+    "Whether the light fills the field (5.3.1) was not recorded.", "未记录照明光斑是否充满视场（5.3.1）。"
+)
+NOT_THE_PRODUCT = Text(
+    "it is not the product of the other two efficacies (formula 11). Check all three.",
+    "与照明镜体光效和成像镜体光效之积（公式 11）不符，请核对。",
+)
+PRODUCT_SLACK = 0.1  # beyond what rounding each efficacy to two digits can do
 
 
 def typed_angles(job: EndoscopeJob) -> Findings:
@@ -37,6 +48,8 @@ def typed_angles(job: EndoscopeJob) -> Findings:
         found.tables.append(_listing("distances", Text("Distances, mm", "距离，mm"), ("d₁", "d₂"), pairs))
     if found.get("pupil_field") or found.get("vertex_field"):
         found.statements.append(standard.FULL_ANGLES)
+    if typed.angle_mpe_deg > standard.ANGLE_MPE_DEG:  # a poorer tester than 6.2.2 prescribes must allow for its U
+        found.typed.clear()
     return found
 
 
@@ -45,8 +58,10 @@ def typed_others(job: EndoscopeJob, pupil: Measured | None) -> Findings:
     _read(found, "angular_resolution", typed.angular_resolution, U_RESOLUTION * _mean(typed.angular_resolution))
     if typed.line_pairs:
         _line_pairs(found, job, pupil)
-    _light(found, typed)
-    _read(found, "distortion", typed.distortion_percent, standard.rectangular(standard.DISTORTION_MPE_PERCENT))
+    _light(found, typed, pictured=bool(job.lighting and job.lighting.lit))
+    # 7.6 averages magnitudes, so that readings of opposite signs cannot cancel.
+    distortions = [each.copy_sign(sum(typed.distortion_percent)) for each in typed.distortion_percent]
+    _read(found, "distortion", distortions, standard.rectangular(standard.DISTORTION_MPE_PERCENT))
     _read(found, "cri", typed.cri, standard.rectangular(standard.CRI_MPE_PERCENT / 100 * _mean(typed.cri)))
     return found
 
@@ -59,12 +74,15 @@ def _line_pairs(found: Findings, job: EndoscopeJob, pupil: Measured | None) -> N
         found.items.append(standard.unknown("angular_resolution", NO_DISTANCE if pupil else NO_PUPIL))
         return
     reach = job.working_distance_mm + pupil.value
+    if reach <= 0:
+        found.items.append(standard.unknown("angular_resolution", PUPIL_IN_FRONT))
+        return
     values = [standard.angular_resolution(float(each), reach) for each in pairs]
     u_reach = math.hypot(standard.rectangular(job.distance_mpe_mm), pupil.U / pupil.k) / reach
     _read(found, "angular_resolution", values, _mean(values) * math.hypot(u_width, u_reach))
 
 
-def _light(found: Findings, typed: Readings) -> None:
+def _light(found: Findings, typed: Readings, pictured: bool) -> None:
     fours = [typed.edge_lx[start : start + 4] for start in range(0, len(typed.edge_lx), 4)]
     if fours:
         u_detector = standard.DETECTOR_PERCENT / math.sqrt(2)
@@ -74,11 +92,15 @@ def _light(found: Findings, typed: Readings) -> None:
         found.tables.append(_listing("edge-lx", Text("Illuminance, lx", "照度测量值，lx"), headers, rows))
     if typed.light_fills_field is not None:
         found.items.append(standard.by_operator("light_fills_field", typed.light_fills_field))
+    elif fours and not pictured:
+        found.statements.append(FILL_UNRECORDED)
     lit, imaged = typed.illumination_efficacy, typed.imaging_efficacy
     _read(found, "illumination_efficacy", lit, U_RATIO * _mean(lit))
     _read(found, "imaging_efficacy", imaged, U_RATIO * _mean(imaged))
     if typed.overall_efficacy:
         _read(found, "overall_efficacy", typed.overall_efficacy, U_RATIO * _mean(typed.overall_efficacy))
+        if lit and imaged and abs(_mean(typed.overall_efficacy) / (_mean(lit) * _mean(imaged)) - 1) > PRODUCT_SLACK:
+            found.doubt(["overall_efficacy"], NOT_THE_PRODUCT)
     elif lit and imaged:  # formula 11, repeat by repeat where they pair up
         partners = imaged if len(imaged) == len(lit) else [found.typed["imaging_efficacy"]] * len(lit)
         products = [one * other for one, other in zip(lit, partners, strict=True)]
