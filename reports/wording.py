@@ -1,11 +1,12 @@
 """Items and verdicts in words and digits, the same in the terminal and on paper."""
 
 from dataclasses import dataclass
+from decimal import Decimal
 
 from ..errors import Text
-from ..standards.decision import error_U
+from ..standards.decision import decide_typed, error_U
 from ..standards.results import Item, Verdict
-from ..standards.rounding import plain, with_uncertainty
+from ..standards.rounding import plain, rounded, with_uncertainty
 
 VERDICTS: dict[Verdict, Text] = {
     "pass": Text("pass", "合格"),
@@ -33,7 +34,22 @@ def digits(item: Item) -> Digits:
     value, U = ("", "") if item.value is None else with_uncertainty(item.value, item.U)
     nominal = "" if item.nominal is None else with_uncertainty(item.nominal, item.U)[0]
     error = "" if item.error is None else with_uncertainty(item.error, error_U(item), signed=True)[0]
+    if item.error is not None:
+        error = _off_the_limits(error, item.error, item, signed=True)
+    elif item.value is not None:
+        value = _off_the_limits(value, item.value, item, signed=False)
     return Digits(value, U, nominal, with_unit(error, item.error_unit), limits_text(item))
+
+
+def _off_the_limits(shown: str, number: float, item: Item, signed: bool) -> str:
+    """More decimals where rounding would seem to contradict the verdict: 299.6 lx fails, and must not read 300."""
+    low, high = item.limits or (None, None)
+    limits = (None if low is None else Decimal(plain(low)), None if high is None else Decimal(plain(high)))
+    first = len(shown.partition(".")[2])
+    for text in (shown, *(rounded(number, places, signed) for places in range(first + 1, first + 5))):
+        if decide_typed(Decimal(text), limits, item.exclusive) == item.verdict:
+            return text
+    return shown
 
 
 def with_unit(number: str, unit: str) -> str:

@@ -28,7 +28,7 @@
 #let item(r, id) = r.items.find(item => item.id == id)
 #let begins(item, heads) = heads.any(head => item.id == head or item.id.starts-with(head + "/"))
 #let under(r, ..heads) = r.items.filter(item => begins(item, heads.pos()))
-#let besides(r, ..heads) = r.items.filter(item => not begins(item, heads.pos() + ("ambient", "references")))
+#let besides(r, ..heads) = r.items.filter(item => not begins(item, heads.pos() + ("ambient/temperature", "ambient/humidity", "references")))
 
 #let verdict-of(item) = if item == none { t("not checked", "未检") } else if item.verdict in ("fail", "undecided") {
   heavy(item.verdict-text, fill: alarm)
@@ -63,18 +63,24 @@
     (t("Limits", "技术要求"), item => item.limits),
     (t("Verdict", "结论"), item => if verdicts { verdict-of(item) } else { "" }),
   ).filter(((_, cell)) => items.any(item => cell(item) not in ("", "—")))
+  let rows = items.map(item => columns.map(((_, cell)) => cell(item)))
+  // Widths in digits, of which a line holds about ninety. The labels keep a quarter of it, and wrap.
+  let digits(cell) = if type(cell) == str { calc.min(cell.clusters().len(), 22) } else { 9 }
+  let widths = range(1, columns.len()).map(x => 2 + calc.max(7, ..rows.map(row => digits(row.at(x)))))
+  let spare = 90 - widths.sum(default: 0)
   ruled(
     columns.map(column => column.first()),
-    items.map(item => columns.map(((_, cell)) => cell(item))),
-    columns: if columns.len() > 5 { (1fr,) + (auto,) * (columns.len() - 1) } else { (1.9fr,) + (1fr,) * (columns.len() - 1) },
+    rows,
+    columns: (calc.clamp(spare, 24, 40), ..widths).map(width => width * 1fr),
+    size: if spare < 24 { 8pt } else { 9pt },
   )
 }
 
-#let print-listing(listing) = {
+#let print-listing(listing) = block(breakable: listing.rows.len() > 12, {
   block(sticky: true, below: 0.6em, text(font: sans, size: 9.5pt, listing.title))
   ruled(listing.headers, listing.rows)
   if listing.note != "" { block(above: 0.6em, text(size: 9pt, listing.note)) }
-}
+})
 #let listing(r, name) = r.tables.filter(listing => listing.name == name).map(print-listing).join()
 #let plot(r, name) = r.plots.filter(plot => plot.name == name).map(p => align(center, image(p.file, width: 88%))).join()
 
@@ -183,6 +189,7 @@
   show heading: set text(font: sans, size: 10.5pt, weight: "regular", fill: ink)
   show heading: set block(above: 1.4em, below: 0.8em)
   show "⁻¹": super(typographic: false, "−1")
+  show "×1e-8": [×10#super(typographic: false, "−8")]
   // A long word, such as a path, may break anywhere.
   show regex("[!-~]{66,}"): word => word.text.clusters().map(box).join()
   let simulated = t("SIMULATED INPUT", "模拟数据")

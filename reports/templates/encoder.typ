@@ -17,7 +17,7 @@
   if best != none {
     lines.push(t("The best class that it meets is " + best.value + ".", "达到的最高级别为 " + best.value + " 级。"))
   }
-  for each in besides(r, "class") + under(r, "ambient") {
+  for each in besides(r, "class") {
     if each.verdict in ("fail", "undecided") {
       lines.push(each.label + colon + each.verdict-text + if each.note != "" { t("; ", "；") + each.note })
     }

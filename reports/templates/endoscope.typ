@@ -59,6 +59,8 @@
 }
 
 #let record(r) = {
+  // Annex A has this field, though the specification defines no classes.
+  text(size: 9pt, t("Accuracy class: the specification defines none.", "准确度等级：规范未划分等级。"))
   general(r)
   for (title, heads) in sections {
     let items = under(r, ..heads)

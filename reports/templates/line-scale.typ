@@ -17,7 +17,7 @@
 }
 
 #let results(r) = [
-  = #t("Results", "检定结果")
+  = #t("The scale", "线纹尺")
   #let own = properties(r).filter(item => item.id not in ("grade", "interval", "longitudinal_gap", "length_uncertainty", "expansion/uncertainty"))
   #items-table(own + widths(r))
   #if under(r, "width").filter(of-one-line).len() > 12 {

@@ -21,6 +21,7 @@
     columns: (1fr,) * 6,
     align: center + horizon,
   )
+  if found.verdict == "measured" { small(found.note) }
 }
 
 #let checked(r, head) = {

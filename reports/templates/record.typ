@@ -69,7 +69,7 @@
 
   let noted = r.items.filter(item => item.note != "")
   remarks(t("Remarks on items", "项目说明"), noted.map(item => item.note).dedup().map(note => {
-    noted.filter(item => item.note == note).map(item => item.label).join(t(", ", "、")) + colon + note
+    noted.filter(item => item.note == note).map(item => item.label).join(t("; ", "、")) + colon + note
   }))
   remarks(t("Not done yet", "尚缺的项目"), r.missing)
   remarks(t("Methods and assumptions", "方法与假设"), r.statements)

@@ -8,6 +8,7 @@ import pypdfium2 as pdfium
 import pytest
 
 from graticule import Item, Refusal, Result, run_job, save_result
+from graticule.reports.wording import digits
 from graticule.standards.certification import Terms, certify
 from graticule.standards.decision import Measured
 from graticule.standards.results import Listing
@@ -132,3 +133,26 @@ def test_a_joint_notice_names_the_charts_failed_row(tmp_path):
     results, failed = text(tmp_path / "out" / "notice.pdf").split("附加说明")
     assert all(part in results for part in ("综合验光仪（含视力表）", "视标尺寸误差为 +5.", "照度为 400"))
     assert re.search(r"视力表：\S+ 5\.0 7\.70", failed)
+
+
+@pytest.mark.parametrize(
+    ("fields", "shown"),
+    [
+        ({"value": 299.6, "limits": (300, None), "verdict": "fail"}, ("299.6", "")),
+        ({"value": 300.04, "limits": (300, None), "exclusive": True, "verdict": "pass"}, ("300.04", "")),
+        ({"value": 300.4, "limits": (300, None), "verdict": "pass"}, ("300", "")),
+        ({"value": 299.6, "limits": (300, None), "verdict": "undecided"}, ("300", "")),
+        ({"value": 105.2, "error": 5.2, "limits": (-5, 5), "verdict": "fail"}, ("105", "+5.2")),
+    ],
+)
+def test_rounding_never_contradicts_the_verdict(fields, shown):
+    found = digits(Item(id="light", U=28, **fields))
+    assert (found.value, found.error) == shown
+
+
+def test_wide_columns_leave_room_for_the_labels(tmp_path, passed):
+    wide = {"value": 11.51234, "unit": "µm/(m·°C)", "error_unit": "µm/(m·°C)", "limits": (-0.312, 0.345)}
+    items = [Item(id=f"a/{k}", U=0.00031, k=k, nominal=11.5, error=0.01234, verdict="pass", **wide) for k in (2, 2.09)]
+    result = Result.of("gauge", items, {"a": "Thermal expansion"}, certification=passed.certification)
+    save_result(result, tmp_path)
+    assert pages(tmp_path / "record.pdf")[0].count("Thermal expansion") == 2  # each on one line
