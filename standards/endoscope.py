@@ -219,7 +219,7 @@ def _slip(item: Item, rule: Rule, nominal: Decimal, mean: Decimal) -> Text | Non
     readings = [Decimal(f"{each:.12g}") for each in item.readings]
     sizes = [abs(each) if rule.error == "magnitude" else each for each in readings]
     floor = {"difference": 10, "magnitude": DISTORTION_MPE_PERCENT, "relative": 0}[rule.error]
-    if len(sizes) < 2 or max(sizes) - min(sizes) <= max(floor, abs(nominal) * STRAY_SHARE):
+    if len(sizes) < 2 or max(sizes) - min(sizes) <= max(Decimal(floor), abs(nominal) * STRAY_SHARE):
         return None
     alone = item.replace(readings=())
     return STRAY if any(judge(alone, nominal, each).verdict != "pass" for each in readings) else None
