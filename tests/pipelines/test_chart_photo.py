@@ -81,12 +81,18 @@ def test_letters_are_measured_and_their_labels_left_out():
     assert result.provenance.settings["optotypes"] == "letter"
 
 
-def test_markers_correct_a_phones_tone_and_a_stated_tone_is_left_alone():
-    photo = SCENE.photograph(replace(CAMERA, barrel=0.03), PHONE)
+def test_a_phones_sharpening_is_undone():
+    result = measure(camera=replace(CAMERA, barrel=0.03), sensor=PHONE)
+    assert_true_heights(result, SCENE)
+    assert result.provenance.settings["sharpening_undone"] == pytest.approx(PHONE.sharpening, abs=0.1)
+
+
+def test_markers_correct_a_wrong_tone_and_a_stated_tone_is_left_alone():
+    photo = SCENE.photograph(CAMERA, Sensor(power=0.82))
     fitted, stated = (measure_chart(photo, marker_mm=40, rows=ROWS, tone=tone) for tone in (None, "srgb"))
     assert_true_heights(fitted, SCENE)
     assert_true_heights(stated, SCENE, within_mm=0.1)
-    assert SCENE.height_mm(Acuity(4.6)) - stated.item("height/4.6").value > 0.04
+    assert abs(SCENE.height_mm(Acuity(4.6)) - stated.item("height/4.6").value) > 0.04
     assert any("do not agree with the tone" in text for text in stated.warnings)
 
 
