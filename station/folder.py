@@ -1,0 +1,80 @@
+"""The station's folder, which no job and no request may leave."""
+
+import os
+import re
+import threading
+from dataclasses import dataclass
+from pathlib import Path, PureWindowsPath
+from typing import TYPE_CHECKING
+
+from ..errors import Refusal
+from ..pipelines.job import Inputs
+
+if TYPE_CHECKING:
+    from ..pipelines.job import Picture  # type: ignore[attr-defined]
+
+# Windows opens a device for these names, in any folder and with any ending.
+DEVICE = re.compile(r"(con|prn|aux|nul|conin\$|conout\$|com[\d¹²³]|lpt[\d¹²³]) *(\..*)?", re.IGNORECASE)
+_DECODING = threading.Lock()  # PDFium serves one thread at a time
+
+
+@dataclass(frozen=True)
+class Folder:
+    root: Path  # absolute, with no link in it
+
+    @classmethod
+    def at(cls, path: str | os.PathLike[str]) -> "Folder":
+        try:
+            Path(path).mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise Refusal(
+                f"cannot be used as a folder ({error.strerror}). Choose another.",
+                f"无法用作文件夹（{error.strerror}），请另选一个。",
+            ).about(path) from error
+        return cls(Path(os.path.realpath(path)))
+
+    def path(self, name: str, start: Path | None = None) -> Path:
+        """Where a relative name leads from `start`, unless that is outside."""
+        path = (start or self.root) / name.replace("\\", "/")
+        # The spelling is judged first: on Windows, even looking at a UNC name calls on another machine.
+        if not (_is_relative(name) and Path(os.path.normpath(path)).is_relative_to(self.root) and self.holds(path)):
+            raise Refusal(
+                "this lies outside the station's folder. Upload the file, or copy it into the folder.",
+                "此路径不在工作站的文件夹内。请上传该文件，或把它复制到文件夹中。",
+            ).about(name[:200])
+        return path
+
+    def holds(self, path: Path) -> bool:
+        """Whether it is inside once every link is followed."""
+        try:
+            return Path(os.path.realpath(path)).is_relative_to(self.root)
+        except (OSError, ValueError):
+            return False
+
+    def has_file(self, path: Path) -> bool:
+        return self.holds(path) and os.path.isfile(path)  # noqa: PTH113 (Path.is_file can raise)
+
+    def inputs(self, home: Path) -> Inputs:
+        return ConfinedInputs(home, confines=self)
+
+
+def _is_relative(name: str) -> bool:
+    """On every system, so that a folder behaves the same wherever it is copied."""
+    windows = PureWindowsPath(name)
+    strange = re.search(r"[\x00-\x1f:]", name) or any(DEVICE.fullmatch(part) for part in windows.parts)
+    return not (windows.anchor or strange)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ConfinedInputs(Inputs):
+    """Pipelines reach files only through `path`, so this holds for tables and nested jobs too."""
+
+    confines: Folder
+
+    def path(self, name: str) -> Path:
+        self.confines.path(name, self.folder / self.within)
+        return super().path(name)
+
+    def picture(self, name: str) -> "Picture":
+        with _DECODING:
+            return super().picture(name)

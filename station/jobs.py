@@ -1,0 +1,155 @@
+"""A job's folder: its file, what is uploaded into it, and where its results lie."""
+
+import datetime
+import hashlib
+import itertools
+import os
+import re
+import threading
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path, PureWindowsPath
+
+from ..errors import Refusal, join
+from ..pipelines import lab
+from ..pipelines.job import FORMAT
+from ..pipelines.registry import JOB_FILE, KINDS, instrument
+from ..reports.files import write_atomically, write_files
+from ..reports.output import RESULT
+from .entries import Entries, read_keys, write_keys
+from .folder import DEVICE, Folder
+from .forms import job_form, lab_form
+from .values import Json, Result
+
+LATEST = "latest"  # the last check, which the next replaces
+DOCUMENTS = "documents"  # a numbered folder for each set, never touched again
+BY_COMMAND = "out"  # where `graticule run` is usually told to write
+MAX_UPLOAD_MB = 100
+PICTURES = (".jpg", ".jpeg", ".png", ".tif", ".tiff", ".bmp", ".webp", ".gif", ".pgm", ".ppm", ".heic", ".heif", ".pdf")
+UPLOADS = (*PICTURES, ".csv", ".tsv", ".txt", ".xlsx", ".xls", ".json")
+RESERVED = ("manifest.json",)
+_NAMING = threading.Lock()
+
+
+@dataclass(frozen=True)
+class StoredJob:
+    folder: Folder
+    home: Path
+
+    @classmethod
+    def named(cls, folder: Folder, name: str) -> "StoredJob":
+        home = Path(os.path.normpath(folder.path(name)))
+        if not folder.has_file(home / JOB_FILE):
+            raise Refusal("there is no such job. Look under Past jobs.", "找不到此任务，请在“历史任务”中查找。").about(
+                name[:200]
+            )
+        return cls(folder, home)
+
+    @property
+    def name(self) -> str:
+        return self.home.relative_to(self.folder.root).as_posix()
+
+    def path(self, name: str) -> Path:
+        return self.folder.path(name, self.home)
+
+    def keys(self) -> Json:
+        return read_keys(self.folder, self.home / JOB_FILE)
+
+    def entries(self) -> Entries:
+        kind = kind_of(self.keys())
+        return Entries(self.folder, self.home / JOB_FILE, instrument(kind).job, job_form(kind))
+
+    def files(self) -> list[str]:
+        found = (path for path in self.home.iterdir() if path.suffix.lower() in UPLOADS and path.name not in RESERVED)
+        return sorted(path.name for path in found if self.folder.has_file(path))
+
+    def add_file(self, name: str, data: bytes) -> str:
+        """Under its own name or, if that is taken, a numbered one: a certificate may rest on the earlier file."""
+        if not data:
+            raise Refusal("the file is empty. Copy or save it again.", "文件为空，请重新复制或保存。").about(name[:200])
+        with _NAMING:
+            return write_atomically(self.free_path(name), data).name
+
+    def free_path(self, name: str) -> Path:
+        stem, suffix = _harmless(name)
+        names = itertools.chain([stem + suffix], (f"{stem}-{number}{suffix}" for number in itertools.count(2)))
+        return next(self.home / own for own in names if not os.path.lexists(self.home / own) and own.lower() not in RESERVED)
+
+    def document_sets(self) -> list[Path]:
+        """The folders that hold a record, the newest first."""
+        numbered = [path for path in (self.home / DOCUMENTS).glob("[0-9]*") if path.name.isdecimal()]
+        places = [self.home / BY_COMMAND, *sorted(numbered, key=lambda path: int(path.name))]
+        return [place for place in reversed(places) if self.folder.has_file(place / RESULT)]
+
+    def result_in(self, place: Path) -> Result | None:
+        """None where there is none that can be read: the job can always be run again."""
+        try:
+            return Result.from_json((place / RESULT).read_bytes()) if self.folder.has_file(place / RESULT) else None
+        except (Refusal, OSError):
+            return None
+
+    def is_current(self, inputs: dict[str, str]) -> bool:
+        """Whether each input of a result still has the hash that the result records."""
+        try:
+            return all(_sha256(path := self.path(name), stamp(path)) == known for name, known in inputs.items())
+        except (Refusal, OSError):
+            return False
+
+
+def stamp(path: Path) -> tuple[int, ...]:
+    """What changes whenever a file does."""
+    status = path.stat()
+    return status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
+
+
+@lru_cache(maxsize=20_000)
+def _sha256(path: Path, _stamp: tuple[int, ...]) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def kind_of(keys: Json) -> str:
+    """However it is spelt. An unknown kind is left for the registry to refuse."""
+    letters = re.sub(r"[\W_]", "", str(keys.get("kind")).lower())
+    return next((kind for kind in KINDS if kind.replace("-", "") == letters), "")
+
+
+def _harmless(name: str) -> tuple[str, str]:
+    """A stem and an ending that name a plain file on any system."""
+    given = PureWindowsPath(name)
+    if given.suffix.lower() not in UPLOADS:
+        endings = join(UPLOADS, " ", " ")
+        raise Refusal(
+            f"this kind of file is not taken. Use one of {endings}", f"不接受此类文件。可用的类型：{endings}"
+        ).about(name[:200])
+    stem = re.sub(r"[^\w .()+°-]", "_", given.stem).strip(" .")[:60] or "file"
+    return f"_{stem}" if DEVICE.fullmatch(stem) else stem, given.suffix
+
+
+def new_job(folder: Folder, kind: str, sample: bool = False) -> StoredJob:
+    """An empty job that names the folder's laboratory, or a simulated one."""
+    own, today = instrument(kind), datetime.date.today()
+    files = own.demo_files() if sample else {}
+    home = _new_home(folder, f"{today}-{kind}{'-sample' if sample else ''}")
+    if sample:
+        write_files(home, files)
+    else:
+        lab_entries(folder)
+        write_keys(home / JOB_FILE, {"format": FORMAT, "kind": kind, "date": today, "lab": f"../{lab.FILE}"})
+    return StoredJob(folder, home)
+
+
+def _new_home(folder: Folder, stem: str) -> Path:
+    with _NAMING:
+        homes = (folder.root / f"{stem}-{number}" for number in itertools.count(1))
+        home = next(home for home in homes if not os.path.lexists(home))
+        home.mkdir()
+    return home
+
+
+def lab_entries(folder: Folder) -> Entries:
+    path = folder.path(lab.FILE)
+    with _NAMING:
+        if not path.exists():
+            write_keys(path, {"format": FORMAT})
+    return Entries(folder, path, lab.Lab, lab_form())

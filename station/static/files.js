@@ -1,0 +1,97 @@
+// Fields that name a file: a picture to upload or capture, a table to type or paste, or another job.
+
+import { ask, chooseFiles, formOf, upload } from "./api.js";
+import { button, h, icon, newId, put } from "./dom.js";
+import { drawGrid } from "./grid.js";
+import { lang, t } from "./language.js";
+import { captureInto } from "./live.js";
+
+/** Buttons that bring pictures into the job, and hand on their names. */
+export function addPictures(draft, then, multiple = true) {
+  const choose = () => chooseFiles("picture", multiple, async (files) => then(await upload(draft.name, files)));
+  return [
+    button([icon("upload"), multiple ? t("Upload pictures", "上传图片") : t("Upload", "上传")], choose),
+    button([icon("camera"), t("Capture", "拍摄")], () => captureInto(draft, (name) => then([name]), multiple)),
+  ];
+}
+
+export function fileControl(draft, field, place, id) {
+  const element = h("div.stack");
+  const isList = Boolean(field.item);
+  const { holds } = field.item ?? field;
+  const names = () => [draft.get(place) ?? []].flat().map(String);
+  const store = (own) => draft.set(place, own.length ? (isList ? own : own[0]) : null);
+  const change = (own) => {
+    store(own);
+    draw();
+    element.querySelector("input, button").focus();
+  };
+  const add = (added) => change(isList ? [...names(), ...added] : added);
+
+  function line(name, index) {
+    const below = h("div");
+    const renamed = (to) => Object.assign(names(), { [index]: to.trim() }).filter((own) => own || isList);
+    const show = (own) => holds === "table" && showTable(draft, own, below);
+    const input = h("input", {
+      id: index ? null : id,
+      "aria-label": index ? `${field.key} ${index + 1}` : null,
+      value: name,
+      placeholder: t("No file yet", "尚无文件"),
+      autocomplete: "off",
+      oninput: () => store(renamed(input.value)),
+      onchange: () => show(input.value.trim()),
+    });
+    const remove = () => change(names().filter((_, other) => other !== index));
+    const cross = button(icon("close"), remove, ".quiet", { "aria-label": t("Take out of the job", "从任务中移除") });
+    show(name);
+    const own = !isList && adders(draft, field, holds, add, name);
+    return [h("div.file", input, suggestions(draft, holds, input), own, name && cross), below];
+  }
+
+  function draw() {
+    const lines = isList ? names() : [names()[0] ?? ""];
+    put(element, lines.map(line), isList && h("div.actions", adders(draft, field, holds, add)));
+  }
+
+  draw();
+  return element;
+}
+
+function adders(draft, field, holds, add, name) {
+  if (holds === "picture") return addPictures(draft, add, Boolean(field.item));
+  if (holds === "job" || holds === "lab") return null;
+  const choose = () => chooseFiles("any", Boolean(field.item), async (files) => add(await upload(draft.name, files)));
+  const type = async () => add([await newTable(draft, field)]);
+  return [
+    holds === "table" && !name && button([icon("table"), t("Type or paste", "填写或粘贴")], type),
+    button([icon("upload"), t("Upload", "上传")], choose),
+  ];
+}
+
+/** The blank that `graticule init` writes for this key; for a key that has none, the kind's likeliest. */
+async function newTable(draft, field) {
+  const { tables } = await formOf(draft.state.kind);
+  const name = [field.example].flat()[0] ?? `${field.key}.csv`;
+  const blank = tables.find((own) => own.name === name) ?? tables[0];
+  return (await ask("POST", "table", { job: draft.name, name }, { cells: blank.cells[lang] })).name;
+}
+
+async function showTable(draft, name, below) {
+  if (!name) return put(below);
+  const { tables } = await formOf(draft.state.kind);
+  const cells = await draft.table(name).catch(() => undefined); // the check reports a missing file at this field
+  const asItIs = cells === null && h("p.hint", t("This file is read as it is.", "此文件按原样读取。"));
+  put(below, cells ? drawGrid(draft, name, cells, tables) : asItIs);
+  draft.announce("state");
+}
+
+function suggestions(draft, holds, input) {
+  const list = h("datalist", { id: newId() });
+  input.setAttribute("list", list.id);
+  input.addEventListener("focus", async () => {
+    const elsewhere = ["job", "result"].includes(holds);
+    const names = elsewhere ? (await ask("GET", "others", { job: draft.name }))[holds] : draft.state.files;
+    put(list, names.map((name) => h("option", { value: name })));
+  });
+  return list;
+}

@@ -1,0 +1,125 @@
+// A table of readings to type in, or to paste into from a spreadsheet. Its first row is its header.
+
+import { button, h, icon, put } from "./dom.js";
+import { addPictures } from "./files.js";
+import { lang, t } from "./language.js";
+
+const LEAST_ROWS = 6;
+const MOVES = { Enter: 1, ArrowDown: 1, ArrowUp: -1 };
+
+/** The clipboard's text as spreadsheets write it: tabs between cells, and quotes around a cell with a line break. */
+function parseClipboard(text) {
+  const unquoted = text.replace(/(?<=^|[\t\n])"((?:[^"]|"")*)"(?=$|[\t\r\n])/g, (_, cell) =>
+    cell.replaceAll('""', '"').replace(/\s+/g, " "),
+  );
+  return unquoted.replace(/[\r\n]+$/, "").split(/\r\n?|\n/).map((line) => line.split("\t").map((cell) => cell.trim()));
+}
+
+/** Words above numbers: a whole table, copied with its header. */
+function hasHeader([first, ...rest]) {
+  const hasNumber = (row) => row.some((cell) => /^[-+−]?\d|\.\w+$/.test(cell));
+  return first.length > 1 && first.every(Boolean) && !hasNumber(first) && rest.some(hasNumber);
+}
+
+export function drawGrid(draft, name, cells, blanks) {
+  const body = h("tbody");
+  const earlier = [];
+  let at = null; // the cell last in focus
+
+  const input = (row, column) => body.rows[row]?.cells[column + 1]?.firstChild;
+  const width = () => Math.max(1, ...cells.map((row) => row.length));
+
+  function write(row, column, text) {
+    while (cells.length <= row) cells.push([]);
+    while (cells[row].length <= column) cells[row].push("");
+    cells[row][column] = text;
+  }
+
+  function drawRow(row, columns) {
+    const cell = (_, column) => {
+      const label = `${cells[0]?.[column] ?? ""} ${row + 1}`;
+      const size = Math.max(7, (cells[0]?.[column] ?? "").replace(/[^ -~]/g, "xx").length);
+      return h("td", h("input", { value: cells[row]?.[column] ?? "", size, "aria-label": label, autocomplete: "off" }));
+    };
+    return h("tr", h("th", { scope: "row" }, String(row + 1)), Array.from({ length: columns }, cell));
+  }
+
+  function draw() {
+    const columns = width();
+    put(body, Array.from({ length: Math.max(cells.length + 1, LEAST_ROWS) }, (_, row) => drawRow(row, columns)));
+    undo.disabled = !earlier.length;
+  }
+
+  /** A change to many cells, which can be undone. */
+  function inBulk(change) {
+    earlier.push(structuredClone(cells));
+    change();
+    draft.setTable(name, cells);
+    draw();
+  }
+
+  function onInput(event) {
+    write(at.row, at.column, event.target.value);
+    draft.setTable(name, cells);
+    if (at.row === body.rows.length - 1) body.append(drawRow(at.row + 1, width()));
+  }
+
+  function onPaste(event) {
+    const text = event.clipboardData.getData("text/plain");
+    if (!/[\t\n]/.test(text)) return;
+    event.preventDefault();
+    const [block, { row, column }] = [parseClipboard(text), at];
+    const isWhole = column === 0 && row <= 1 && hasHeader(block);
+    inBulk(() => {
+      if (isWhole) cells = block;
+      else block.forEach((line, down) => line.forEach((cell, across) => write(row + down, column + across, cell)));
+    });
+    input(row, column)?.focus();
+  }
+
+  function onKey(event) {
+    if (event.key === "Escape") return tools.querySelector("button").focus();
+    if (!(event.key in MOVES) || event.isComposing) return;
+    event.preventDefault();
+    const next = input(at.row + MOVES[event.key], at.column);
+    next?.focus();
+    next?.select();
+  }
+
+  /** Down the column, from the cell last in focus. Before any was, the pictures only join the job's files. */
+  function fillIn(names) {
+    if (!at?.row) return put(advice, t(`Added to the job: ${names.join(", ")}`, `已加入任务：${names.join("、")}`));
+    inBulk(() => names.forEach((own) => write(at.row++, at.column, own)));
+  }
+
+  function showFault({ detail: fault }) {
+    body.querySelectorAll("[aria-invalid]").forEach((own) => own.removeAttribute("aria-invalid"));
+    if (!fault?.row || !fault.text.en.startsWith(name)) return;
+    const column = cells[0].findIndex((header) => header.trim() === fault.column);
+    input(fault.row - 1, Math.max(column, 0))?.setAttribute("aria-invalid", "true");
+  }
+
+  const undo = button(t("Undo", "撤销"), () => {
+    cells = earlier.pop();
+    draft.setTable(name, cells);
+    draw();
+  });
+  const useBlank = ({ target }) => {
+    inBulk(() => (cells = structuredClone(blanks[target.selectedIndex - 1].cells[lang])));
+    target.selectedIndex = 0;
+  };
+  const another = t("Start from a blank…", "换用空白表…");
+  const menu = h("select", { onchange: useBlank, "aria-label": another }, h("option", another), blanks.map((own) => h("option", own.name)));
+  const addColumn = button([icon("add"), t("Column", "列")], () => inBulk(() => write(0, width(), "")));
+  const tools = h("div.actions.small", addColumn, undo, addPictures(draft, fillIn), menu);
+  const advice = h("p.hint", t(
+    "Paste from a spreadsheet into any cell. Enter moves down, and Esc leaves the table. Pictures' names fill the column from the chosen cell.",
+    "可从电子表格直接粘贴到任一单元格。Enter 下移，Esc 离开表格。上传或拍摄的图片，其文件名从所选单元格起向下填入。",
+  ));
+  const onfocusin = ({ target }) => {
+    if (target.matches("input")) at = { row: target.closest("tr").rowIndex, column: target.parentElement.cellIndex - 1 };
+  };
+  const grid = h("table", { "aria-label": name, onfocusin, oninput: onInput, onpaste: onPaste, onkeydown: onKey }, body);
+  draw();
+  return h("div.sheet.stack", { onfault: showFault }, h("div.cells", grid), tools, advice);
+}

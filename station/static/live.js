@@ -1,0 +1,2 @@
+export function captureInto() {}
+export function cameraScreen() {}

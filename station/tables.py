@@ -1,0 +1,59 @@
+"""A job's CSV tables as the cells of a grid. Only the pipeline reads their meaning."""
+
+import csv
+import io
+import re
+from contextlib import suppress
+from pathlib import Path
+
+from ..errors import Refusal
+from ..reports.files import write_atomically
+
+MAX_CELLS = 20_000
+MAX_FILE_BYTES = 2**20
+Cells = list[list[str]]
+
+
+def read_cells(path: Path) -> Cells | None:
+    """None where a grid could not write the file back as it was: a workbook, another separator, a very long table."""
+    if path.suffix.lower() != ".csv" or path.stat().st_size > MAX_FILE_BYTES:
+        return None
+    for encoding in ("utf-8-sig", "gb18030"):
+        with suppress(UnicodeDecodeError):
+            return cells_of(path.read_bytes().decode(encoding))
+    return None
+
+
+def cells_of(text: str) -> Cells | None:
+    if re.search(r"[\0;\t，；|]", re.sub(r'"[^"]*"', "", text)):
+        return None
+    try:
+        cells = [[cell.strip() for cell in row] for row in csv.reader(io.StringIO(text, newline=""), strict=True)]
+    except csv.Error:
+        return None
+    return cells if sum(map(len, cells)) <= MAX_CELLS else None
+
+
+def write_cells(path: Path, cells: Cells) -> None:
+    if path.exists() and read_cells(path) is None:
+        raise Refusal("this file cannot be edited here.", "此文件不能在这里编辑。").about(path.name)
+    write_atomically(path, as_csv(cells))
+
+
+def as_csv(cells: Cells) -> bytes:
+    """As Excel opens it with its Chinese intact. Every cell is quoted, so that none is taken for two."""
+    file = io.StringIO()
+    csv.writer(file, quoting=csv.QUOTE_ALL).writerows([_inert(cell.strip()) for cell in row] for row in cells)
+    data = file.getvalue().encode("utf-8-sig", errors="replace")
+    if sum(map(len, cells)) > MAX_CELLS or len(data) > MAX_FILE_BYTES:
+        raise Refusal(
+            f"a typed table holds up to {MAX_CELLS} cells and 1 MB. Upload a larger one as a file.",
+            f"直接填写的表格不得超过 {MAX_CELLS} 个单元格或 1 MB，更大的表格请以文件上传。",
+        )
+    return data
+
+
+def _inert(cell: str) -> str:
+    """A space, which readers trim, keeps a spreadsheet from taking text for a formula."""
+    is_formula = cell.startswith(("=", "@", "+", "-")) and not re.fullmatch(r"[+-][\d.]*", cell)
+    return f" {cell}" if is_formula else cell

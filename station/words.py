@@ -1,0 +1,93 @@
+"""What the page calls things whose own words were written for a job's file or the command line."""
+
+import os
+import re
+from pathlib import Path
+
+from ..errors import Text, join
+
+KINDS = {
+    "eye-chart": (Text("Eye chart", "视力表"), "JJG 1097 · GB 11533"),
+    "phoropter": (Text("Phoropter", "综合验光仪"), "JJG 1097"),
+    "endoscope": (Text("Rigid endoscope", "硬性内窥镜"), Text("Draft calibration specification", "校准规范（草案）")),
+    "line-scale": (Text("Line scale", "线纹尺"), "JJG 170"),
+    "encoder": (Text("Shaft encoder", "轴角编码器"), "JJF 1115"),
+}
+# A key with no title here is called by its description.
+TITLES = {
+    "bench": Text("Bench", "测量装置"),
+    "certificate": Text("Customer and staff", "委托方与人员"),
+    "comparator": Text("Comparator", "光电比较仪"),
+    "date": Text("Day of the work", "检定（校准）日期"),
+    "expansion": Text("Thermal expansion", "线膨胀系数"),
+    "history": Text("Earlier verifications", "以往检定"),
+    "inspection": Text("Inspection", "外观与几何量"),
+    "interferometer": Text("Interferometer", "激光干涉比长仪"),
+    "lab": Text("The laboratory's file", "实验室文件"),
+    "lighting": Text("Lighting", "均匀性与光效"),
+    "method": Text("Method", "方法"),
+    "microscope": Text("Microscope", "显微图像"),
+    "nominal": Text("Nominal values", "标称值"),
+    "photos": Text("Photos", "照片"),
+    "range": Text("Range", "测量范围"),
+    "readings": Text("Typed readings", "直接读数"),
+    "reference_plane": Text("Reference plane", "参考面"),
+    "references": Text("Reference instruments", "标准器"),
+    "repeatability": Text("Repeatability", "重复性"),
+    "reversal": Text("Reversal", "回程误差"),
+    "rings": Text("Field and direction", "视场角与视向角"),
+    "runs": Text("Runs", "测次"),
+    "standard": Text("Standard", "依据"),
+    "standards": Text("Measurement standards", "计量标准装置"),
+    "verification": Text("Kind of verification", "检定类别"),
+}
+CHOICES = {
+    "angle": Text("Angle", "角度"),
+    "bright": Text("Bright", "亮"),
+    "dark": Text("Dark", "暗"),
+    "down": Text("Down", "下"),
+    "fail": Text("Fail", "不合格"),
+    "flat": Text("Flat", "平面"),
+    "gb11533": "GB 11533",
+    "height": Text("Height", "高度"),
+    "in-use": Text("In use", "使用中"),
+    "initial": Text("Initial", "首次检定"),
+    "jjg1097": "JJG 1097",
+    "left": Text("Left", "左"),
+    "new": Text("New", "新制造"),
+    "pass": Text("Pass", "合格"),
+    "permutation": Text("Permutation", "排列互比"),
+    "polygon": Text("Polygon", "多面棱体"),
+    "repaired": Text("Repaired", "修理后"),
+    "right": Text("Right", "右"),
+    "sphere": Text("Sphere", "球面"),
+    "subsequent": Text("Subsequent", "后续检定"),
+    "turntable": Text("Turntable", "转台"),
+    "up": Text("Up", "上"),
+}
+# The form shows each key beside its field, so advice can name the key in place of the option.
+_OPTIONS = {
+    "--marker-size": "marker_mm",
+    "--marker-offset": "marker_offset_mm",
+    "--top-height": "top_height_mm",
+    "--distance": "distance_m",
+    **{f"--{key}": key for key in ("dpi", "rows", "near", "standard", "tone")},
+}
+
+
+def without_choices(description: str) -> Text:
+    """A description less its list of quoted words, which the form offers as a menu."""
+    both = join([description])
+    ending = r'[:：] *"[^:：]*$'
+    return Text(re.sub(ending, "", both), re.sub(ending, "", both.zh))
+
+
+def for_the_form(message: str, home: Path) -> Text:
+    """A pipeline's message with files named from the job's folder, and keys in place of options."""
+
+    def changed(text: str) -> str:
+        text = text.replace(f"{home}{os.sep}", "")
+        return re.sub(r"--[a-z-]+", lambda option: _OPTIONS.get(option[0], option[0]), text)
+
+    both = join([message])
+    return Text(changed(both), changed(both.zh))
