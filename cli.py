@@ -225,3 +225,6 @@ def target_markers(**options: Any) -> Path:
     from .reports.markers import write_markers
 
     return write_markers(**options)
+
+
+from . import cli_cameras  # noqa: E402, F401
