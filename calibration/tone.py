@@ -16,8 +16,14 @@ class Tone:
     """A table from code to light, and where it came from."""
 
     name: str
-    origin: Literal["option", "profile", "assumed", "drawn"]
+    origin: Literal["option", "profile", "assumed", "drawn", "calibrated"]
     table: NDArray[np.float32]
+    u_power: float = 0  # of a calibrated tone: the relative standard uncertainty of its exponent
+
+    @property
+    def is_own(self) -> bool:
+        """Whether the user stated or calibrated it, so that no guess may change it."""
+        return self.origin in ("option", "calibrated")
 
     def light(self, codes: NDArray[Any]) -> NDArray[np.float32]:
         return self.table.take(codes)
@@ -46,7 +52,7 @@ def as_drawn(tone: Tone, codes: NDArray[Any]) -> Tone:
 
     No camera gives only pure black and pure white, with edges a single pixel wide.
     """
-    if tone.origin == "option" or codes.dtype != np.uint8:
+    if tone.is_own or codes.dtype != np.uint8:
         return tone
     crossings = sum(np.count_nonzero(np.diff(codes > 127, axis=axis)) for axis in (0, 1))
     grey = np.count_nonzero((codes > 16) & (codes < 239))

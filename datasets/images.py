@@ -3,7 +3,8 @@
 import io
 import os
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,7 @@ from ..errors import Refusal
 from ..standards.results import Source
 from .files import SIMULATED, read_bytes, source_of
 from .profiles import SAMPLES, profile_curve
+from .stored_sets import Manifest, Settings, find_stored, read_manifest
 
 MAX_MEGAPIXELS = 260
 MAX_FILE_MB = 1024
@@ -36,26 +38,69 @@ class Picture:
     focal_35mm: float | None = None
     exact_dpi: float | None = None  # only a PDF has one; a dpi tag in a photo is no scale
     page_mm: tuple[float, float] | None = None
+    bits: int | None = None  # a stored set states the depth, and the camera's serial number
+    serial: str = ""
+    settings: Settings = Settings()  # noqa: RUF009 (it is frozen)
 
     @property
     def white(self) -> int:
         """The code at which the picture clips. Cameras store 10, 12 or 14 bits in 16."""
         if self.codes.dtype == np.uint8:
             return 255
+        if self.bits:
+            return int(2**self.bits - 1)
         top = int(self.codes.max())
         return next(2**bits - 1 for bits in (10, 12, 14, 16) if top < 2**bits)
 
 
 def load_picture(given: PictureLike, name: str | None = None) -> Picture:
-    """Read a file, or take an array (grey, RGB or RGBA; 8 bits, 16 bits or linear floats)."""
+    """Read a file or a stored set of one scene, or take an array (grey, RGB or RGBA; 8 bits, 16 bits or linear floats)."""
     if isinstance(given, np.ndarray):
         return Picture(_grey(given), source_of(name or "array", given.tobytes()))
     path = Path(given)
-    data = read_bytes(path, MAX_FILE_MB)
+    if manifest := read_manifest(path):
+        return _mean_of_set(path, manifest, name or path.resolve().name)
+    found, stored = find_stored(path)
+    data, name = read_bytes(found, MAX_FILE_MB), name or path.name
     try:
-        return decode_picture(data, name or path.name)
+        if stored and source_of(name, data).sha256 != stored.sha256:
+            raise Refusal(
+                "the picture has changed since it was captured. Restore it, or capture it again.",
+                "图片在采集后被改动过。请恢复原图，或重新采集。",
+            )
+        picture = decode_picture(data, name if found == path else name.removesuffix(path.name) + found.name)
     except Refusal as refusal:
-        raise refusal.about(path) from None
+        raise refusal.about(found) from None
+    if not stored:
+        return picture
+    source = replace(picture.source, simulated=picture.source.simulated or stored.simulated)
+    return replace(picture, source=source, bits=stored.bits, serial=stored.device.serial, settings=stored.settings)
+
+
+def _mean_of_set(folder: Path, manifest: Manifest, name: str) -> Picture:
+    """Frames of one still scene are one picture with less noise. It has the hash of the hashes of its frames."""
+    frames = (load_picture(folder / frame.file) for frame in manifest.frames)
+    if (first := next(frames, None)) is None:
+        raise Refusal("the set has no frames. Capture it again.", "图像集中没有图像，请重新采集。").about(folder)
+    total = first.codes.astype(np.uint32)
+    for other in frames:
+        if other.codes.shape != total.shape or other.white != first.white or _scene_changed(first.codes, other.codes):
+            raise Refusal(
+                f"its frames do not show one still scene. Name one of them, such as {name}/{first.source.name}.",
+                f"其中各帧不是同一静止画面。请指定其中一帧，如 {name}/{first.source.name}。",
+            ).about(folder)
+        total += other.codes
+    hashes = "".join(frame.sha256 for frame in manifest.frames).encode()
+    source = source_of(name, hashes, any(frame.simulated for frame in manifest.frames))
+    return replace(first, codes=np.rint(total / len(manifest.frames)).astype(first.codes.dtype), source=source)
+
+
+def _scene_changed(first: Codes, other: Codes) -> bool:
+    """Whether some patch differs by more than noise, and by more than a tenth of a pixel's movement would explain."""
+    difference = first.astype(np.float32) - other
+    noise = 1.48 * float(np.median(np.abs(np.diff(difference[::4], axis=1)))) + 0.5
+    contrast = float(np.ptp(cv2.blur(first, (5, 5))))
+    return float(np.abs(cv2.blur(difference, (5, 5))).max()) > 2 * noise + 0.02 * contrast
 
 
 def decode_picture(data: bytes, name: str) -> Picture:
@@ -116,11 +161,13 @@ def _picture(image: Image.Image, data: bytes, name: str) -> Picture:
     # Pillow and OpenCV have already turned a TIFF upright.
     orientation = 1 if image.format == "TIFF" else exif.get(ExifTags.Base.Orientation, 1)
     focal = exif.get_ifd(ExifTags.IFD.Exif).get(ExifTags.Base.FocalLengthIn35mmFilm)
+    exposure_s = exif.get_ifd(ExifTags.IFD.Exif).get(ExifTags.Base.ExposureTime)
     return Picture(
         codes=_upright(codes, orientation),
         source=source_of(name, data, exif.get(ExifTags.Base.Software) == SIMULATED),
         profile=_stated_curve(image),
         focal_35mm=float(focal) if isinstance(focal, int) and focal > 0 else None,
+        settings=Settings(1000 * float(exposure_s) if isinstance(exposure_s, Real) else None),
     )
 
 

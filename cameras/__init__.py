@@ -1,0 +1,1 @@
+"""Frames in: GenICam, USB video, replay and the simulator, behind one interface."""

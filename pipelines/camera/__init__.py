@@ -1,0 +1,1 @@
+"""Capturing frames, and calibrating the camera that takes them."""
