@@ -6,6 +6,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+from ..datasets.tables import folded
 from ..errors import Language, Refusal, Text, join
 from ..standards.certification import OCCASIONS, Terms, certify, due_date, interval_months
 from ..standards.results import Certification, ReferenceUsed, Result
@@ -17,6 +18,8 @@ JOB_FILE = "job.toml"
 KINDS = {
     "eye-chart": ".chart.verification",
     "phoropter": ".phoropter.verification",
+    "line-scale": ".scale",
+    "encoder": ".encoder",
 }
 
 
@@ -25,6 +28,10 @@ def instrument(kind: object) -> Instrument[Any]:
         raise Refusal(f"the kind must be one of {join(KINDS)}.", f"种类（kind）须为 {join(KINDS).zh} 之一。")
     found: Instrument[Any] = import_module(KINDS[kind], __package__).INSTRUMENT
     return found
+
+
+def _spelt(kind: object) -> object:
+    return {folded(known): known for known in KINDS}.get(folded(str(kind)), kind)
 
 
 def run_job(path: str | os.PathLike[str], *, tone: str | float | None = None) -> Result:
@@ -41,6 +48,7 @@ def run_job(path: str | os.PathLike[str], *, tone: str | float | None = None) ->
 def run_named(inputs: Inputs, name: str, only: str | None = None, outer: Job | None = None) -> Result:
     """Run a job among the inputs. One that an `outer` job names takes from it the conditions that it lacks."""
     keys = inputs.toml(name).keys
+    keys["kind"] = _spelt(keys.get("kind"))
     try:
         if isinstance(keys.get("format"), int) and keys["format"] > FORMAT:
             raise Refusal("a later release wrote this job. Update graticule.", "任务文件格式较新，请升级 graticule。")

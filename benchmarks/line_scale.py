@@ -1,0 +1,64 @@
+"""A whole scale from its frames: time for 1001, and memory against 100."""
+
+import csv
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from graticule.datasets.line_scales import Microscope, RuledLine, graduation_frame
+from graticule.datasets.sensor import encode
+
+BASELINE_CPU_S = 21
+BASELINE_MB = {100: 100, 1001: 109}
+LIMIT_S = 60
+DISTINCT_FRAMES = 20  # each is read and measured afresh under many names
+JOB = 'kind = "line-scale"\ngrade = 1\n[microscope]\nframes = "frames.csv"\npixel_um = 0.7\ntone = "linear"\n'
+# A child's peak memory starts from its parent's, so a small process stands between.
+WATCHER = """
+import resource, subprocess, sys
+status = subprocess.call(sys.argv[1:], stdout=subprocess.DEVNULL)
+usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+print(status, usage.ru_utime + usage.ru_stime, usage.ru_maxrss)
+"""
+
+
+def write_job(folder, count):
+    offsets_um = [3 * index - 30 for index in range(DISTINCT_FRAMES)]
+    for index, offset in enumerate(offsets_um):
+        frame = graduation_frame(RuledLine(along_um=offset), Microscope(), seed=index)
+        (folder / f"{index}.png").write_bytes(encode(frame))
+    with (folder / "frames.csv").open("w", newline="") as file:
+        table = csv.writer(file)
+        table.writerow(["image", "line_mm", "stage_mm"])
+        for line in range(count):
+            if line >= DISTINCT_FRAMES:
+                os.link(folder / f"{line % DISTINCT_FRAMES}.png", folder / f"{line}.png")
+            table.writerow([f"{line}.png", line, f"{line - offsets_um[line % DISTINCT_FRAMES] / 1000:.6f}"])
+    (folder / "job.toml").write_text(JOB)
+
+
+def measure(count):
+    """Wall seconds, CPU seconds and peak megabytes of `graticule run`."""
+    with tempfile.TemporaryDirectory() as name:
+        write_job(Path(name), count)
+        start = time.perf_counter()
+        command = [sys.executable, "-c", WATCHER, sys.executable, "-m", "graticule", "run", name, "--json"]
+        status, cpu_s, peak = map(float, subprocess.check_output(command).split())
+        if status != 3:  # frames alone leave a verification undecided
+            raise RuntimeError(f"the run ended with status {status:.0f}")
+        return time.perf_counter() - start, cpu_s, peak / (2**20 if sys.platform == "darwin" else 2**10)
+
+
+def main():
+    for count, baseline_mb in BASELINE_MB.items():
+        wall_s, cpu_s, megabytes = measure(count)
+        print(f"line scale, {count} frames of 400 x 2000: peak {megabytes:.0f} MB (baseline {baseline_mb})")
+    print(f"line scale, {count} frames: {cpu_s:.1f} s of CPU (baseline {BASELINE_CPU_S})")
+    print(f"line scale, {count} frames: {wall_s:.1f} s by the clock (limit {LIMIT_S})")
+
+
+if __name__ == "__main__":
+    main()
