@@ -1,12 +1,17 @@
 """Pictures into metrology. The names in `__all__` are the public surface (docs/python.md); the rest is internal."""
 
 import os
+from functools import partial
 from importlib import import_module
 from typing import TYPE_CHECKING
 
 from .errors import Language, Refusal
 
 if TYPE_CHECKING:
+    from .cameras.sources import list_cameras as list_cameras
+    from .pipelines.camera import capture, flat, guided, lens, scale, tone
+    from .reports.boards import write_board as write_board
+    from .reports.files import write_atomically
     from .pipelines.acuity import convert_acuity as convert_acuity
     from .pipelines.chart.photo import measure_chart as measure_chart
     from .pipelines.encoder.crosshair import measure_crosshair as measure_crosshair
@@ -19,6 +24,13 @@ if TYPE_CHECKING:
     from .standards.results import Item as Item
     from .standards.results import Result as Result
 
+    calibrate_flat = partial(flat.calibrate_flat, write_atomically)
+    calibrate_lens = partial(lens.calibrate_lens, write_atomically)
+    calibrate_scale = partial(scale.calibrate_scale, write_atomically)
+    calibrate_tone = partial(tone.calibrate_tone, write_atomically)
+    capture_frames = partial(capture.capture_frames, write_atomically)
+    capture_job = partial(guided.capture_job, write_atomically)
+
 __version__ = "0.1.0"
 
 # Imported on first use, so that a command loads only what it runs.
@@ -27,18 +39,35 @@ _HOMES = {
     "Result": ".standards.results",
     "convert_acuity": ".pipelines.acuity",
     "init_job": ".pipelines.registry",
+    "list_cameras": ".cameras.sources",
     "measure_chart": ".pipelines.chart.photo",
     "measure_crosshair": ".pipelines.encoder.crosshair",
     "measure_lines": ".pipelines.scale.lines",
     "run_job": ".pipelines.registry",
     "save_result": ".reports.output",
+    "write_board": ".reports.boards",
     "write_chart": ".reports.charts",
     "write_markers": ".reports.markers",
 }
-__all__ = ["Refusal", "run_demo", *_HOMES]
+# These store files, and are handed their writer here.
+_WRITING = {
+    "calibrate_flat": ".pipelines.camera.flat",
+    "calibrate_lens": ".pipelines.camera.lens",
+    "calibrate_scale": ".pipelines.camera.scale",
+    "calibrate_tone": ".pipelines.camera.tone",
+    "capture_frames": ".pipelines.camera.capture",
+    "capture_job": ".pipelines.camera.guided",
+}
+__all__ = ["Refusal", "run_demo", *_HOMES, *_WRITING]
 
 
 def __getattr__(name: str) -> object:
+    if name in _WRITING:
+        from .reports.files import write_atomically
+
+        call = partial(getattr(import_module(_WRITING[name], __name__), name), write_atomically)
+        call.__doc__ = call.func.__doc__
+        return call
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(import_module(_HOMES[name], __name__), name)

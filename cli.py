@@ -6,7 +6,7 @@ import os
 import sys
 from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -46,6 +46,7 @@ def measuring(command: Callable[..., "Result"]) -> Callable[..., None]:
 
     @speaking
     @click.option("--tone", metavar="srgb|linear|GAMMA", help="How the picture's codes stand for light.")
+    @click.option("--camera", type=PATH, metavar="FILE", help="The camera's calibration (`graticule calibrate`).")
     @click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
     @click.option("-o", "--output", type=PATH, metavar="FOLDER", help="Write the result and its pictures here.")
     @functools.wraps(command)
@@ -149,14 +150,14 @@ def init(kind: str, output: Path, lang: Language) -> None:
 @main.command()
 @click.argument("job", type=PATH, metavar="JOB|FOLDER")
 @measuring
-def run(job: Path, tone: str | None) -> "Result":
+def run(job: Path, **options: Any) -> "Result":
     """Carry out a whole verification or calibration.
 
     With -o it writes the result, the original record and the certificate or notice that the job has earned.
     """
     from .pipelines.registry import run_job
 
-    return run_job(job, tone=tone)
+    return run_job(job, **options)
 
 
 @main.command(context_settings={"ignore_unknown_options": True})  # a logMAR may be negative
@@ -205,11 +206,11 @@ def measure() -> None:
     help="U (k = 2) of the pitch, from the scale's certificate.",
 )
 @measuring
-def measure_lines(image: Path, pitch: str | None, pitch_uncertainty: float, tone: str | None) -> "Result":
+def measure_lines(image: Path, pitch: str | None, pitch_uncertainty: float, **options: Any) -> "Result":
     """Measure a stage micrometer or a ruler: count, pitch, widths, errors and the pixel size."""
     from .pipelines.scale.lines import measure_lines
 
-    return measure_lines(image, pitch, pitch_U_percent=pitch_uncertainty, tone=tone)
+    return measure_lines(image, pitch, pitch_U_percent=pitch_uncertainty, **options)
 
 
 @measure.command("crosshair")
@@ -220,11 +221,11 @@ def measure_lines(image: Path, pitch: str | None, pitch_uncertainty: float, tone
     help="Which cross to read, where the picture has one of each.",
 )
 @measuring
-def measure_crosshair(image: Path, polarity: Literal["bright", "dark"] | None, tone: str | None) -> "Result":
+def measure_crosshair(image: Path, **options: Any) -> "Result":
     """Find the centre of an autocollimator's cross-hair, bright or dark."""
     from .pipelines.encoder.crosshair import measure_crosshair
 
-    return measure_crosshair(image, polarity=polarity, tone=tone)
+    return measure_crosshair(image, **options)
 
 
 @main.group()

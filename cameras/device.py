@@ -19,7 +19,7 @@ MOST_AVERAGED = 1024
 TIMEOUT_S = 5.0
 LONGEST_TIMEOUT_S = 3600
 SETTING_NAMES = {
-    "exposure_ms": Text("exposure", "曝光时间"),
+    "exposure_ms": Text("exposure (ms)", "曝光时间（ms）"),
     "gain": Text("gain", "增益"),
     "region": Text("region", "区域"),
     "resolution": Text("resolution", "分辨率"),
@@ -150,8 +150,16 @@ def _departures(wanted: Settings, found: Settings) -> list[Text]:
         if got is None:
             notes.append(Text(f"This source has no {name} to set.", f"此图像源不能设置{name.zh}。"))
         elif not isinstance(asked, int | float) or not math.isclose(asked, got, rel_tol=0.01):
+            got, asked = shown(got), shown(asked)
             notes.append(Text(f"The {name} is {got}, not {asked}.", f"{name.zh}实际为 {got}，而不是 {asked}。"))
     return notes
+
+
+def shown(setting: float | str | tuple[int, ...]) -> str:
+    """As it would be typed."""
+    if isinstance(setting, tuple | list):
+        return ("x" if len(setting) == 2 else ",").join(map(str, setting))
+    return setting if isinstance(setting, str) else f"{setting:g}"
 
 
 def timed_out(seconds: float) -> Refusal:

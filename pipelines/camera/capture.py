@@ -11,12 +11,12 @@ from pathlib import Path
 
 import cv2
 
-from ...cameras.device import TIMEOUT_S, Device, Frame
+from ...cameras.device import SETTING_NAMES, TIMEOUT_S, Frame, shown
 from ...cameras.producers import Files
 from ...cameras.sources import open_camera
 from ...datasets.sensor import encode
 from ...datasets.stored_sets import MANIFEST, Identity, Manifest, Region, Settings, StoredFrame, read_manifest
-from ...errors import Refusal, Text
+from ...errors import Refusal, Text, join
 from .session import Writer
 
 MOST_FRAMES = 10_000
@@ -31,8 +31,19 @@ class Capture:
     warnings: tuple[Text, ...] = ()
     missing: tuple[str, ...] = ()  # pictures that a job still lacks
 
+    def summary(self) -> list[Text]:
+        lines = [Text(f"Wrote {path}", f"已写入 {path}") for path in self.paths]
+        if self.frames:
+            read_back = {name: getattr(self.frames[-1].settings, key) for key, name in SETTING_NAMES.items()}
+            settings = join(join([name, shown(value)], " ", " ") for name, value in read_back.items() if value is not None)
+            lines += [Text(f"Read back: {settings}.", f"回读的设置：{settings.zh}。")] if settings else []
+        if self.missing:
+            names = join([*self.missing[:8], *["…"] * (len(self.missing) > 8)])
+            lines.append(Text(f"The job still lacks {names}.", f"任务还缺少 {names.zh}。"))
+        return [*lines, *self.warnings]
 
-def capture(
+
+def capture_frames(
     write: Writer,
     source: str,
     folder: str | os.PathLike[str],

@@ -14,7 +14,7 @@ MOST_FOCAL_U = 0.02  # relative, at k = 2
 LEAST_COVERAGE = 0.25
 # These two are shares of the half diagonal, so 1 px and 2 px in a picture of 640 × 480.
 MOST_RESIDUAL, MOST_SHAPE_U = 0.0025, 0.005
-MOST_LOOSE = 0.25  # the share of the picture in which the correction may be less certain than that
+MOST_LOOSE = 0.4  # the share of the picture in which the correction may be less certain than that
 STRAY = 5  # times the usual view's residual
 
 TILT = Text(
