@@ -9,16 +9,22 @@ from .errors import Language, Refusal
 
 if TYPE_CHECKING:
     from .cameras.sources import list_cameras as list_cameras
-    from .pipelines.camera import capture, flat, guided, lens, scale, tone
-    from .reports.boards import write_board as write_board
-    from .reports.files import write_atomically
     from .pipelines.acuity import convert_acuity as convert_acuity
+    from .pipelines.camera import capture, flat, guided, lens, scale, tone
     from .pipelines.chart.photo import measure_chart as measure_chart
     from .pipelines.encoder.crosshair import measure_crosshair as measure_crosshair
+    from .pipelines.endoscope.measure import measure_dots as measure_dots
+    from .pipelines.endoscope.measure import measure_mtf as measure_mtf
+    from .pipelines.endoscope.measure import measure_resolution as measure_resolution
+    from .pipelines.endoscope.measure import measure_rings as measure_rings
     from .pipelines.registry import init_job as init_job
     from .pipelines.registry import run_job as run_job
     from .pipelines.scale.lines import measure_lines as measure_lines
+    from .reports.boards import write_board as write_board
     from .reports.charts import write_chart as write_chart
+    from .reports.endoscope_targets import write_dots as write_dots
+    from .reports.endoscope_targets import write_rings as write_rings
+    from .reports.files import write_atomically
     from .reports.markers import write_markers as write_markers
     from .reports.output import save_result as save_result
     from .standards.results import Item as Item
@@ -42,12 +48,18 @@ _HOMES = {
     "list_cameras": ".cameras.sources",
     "measure_chart": ".pipelines.chart.photo",
     "measure_crosshair": ".pipelines.encoder.crosshair",
+    "measure_dots": ".pipelines.endoscope.measure",
     "measure_lines": ".pipelines.scale.lines",
+    "measure_mtf": ".pipelines.endoscope.measure",
+    "measure_resolution": ".pipelines.endoscope.measure",
+    "measure_rings": ".pipelines.endoscope.measure",
     "run_job": ".pipelines.registry",
     "save_result": ".reports.output",
     "write_board": ".reports.boards",
     "write_chart": ".reports.charts",
+    "write_dots": ".reports.endoscope_targets",
     "write_markers": ".reports.markers",
+    "write_rings": ".reports.endoscope_targets",
 }
 # These store files, and are handed their writer here.
 _WRITING = {

@@ -61,7 +61,8 @@ class Features:
         if not self.set_choice("PixelFormat", name) and name.lower() != str(self.get("PixelFormat")).lower():
             offered = join(self._nodes.PixelFormat.symbolics)
             raise Refusal(
-                f"the camera cannot be set to {name}. It offers {offered}.", f"相机不能设为 {name}，可选：{offered.zh}。"
+                f"the camera cannot be set to {name}. It offers {offered}.",
+                f"相机不能设为 {name}，可选：{offered.zh}。",
             )
         PixelFormat.named(self.get("PixelFormat"))
 

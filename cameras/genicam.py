@@ -155,5 +155,6 @@ def _not_found(sources: list[str], has_producer: bool) -> Refusal:
         )
     others = join(sources or [Text("none", "无")])
     return Refusal(
-        f"no such camera. Check its cable and power. Found: {others}.", f"找不到此相机，请检查连线和电源。现有：{others.zh}。"
+        f"no such camera. Check its cable and power. Found: {others}.",
+        f"找不到此相机，请检查连线和电源。现有：{others.zh}。",
     )

@@ -57,7 +57,9 @@ class Bench:
         toward = np.array(camera.millimetres(*(middle * [1 + right, 1 + down])[:, None]))[:, 0]
         outline = (size_mm / 2 + 0.3 * board.pitch_mm) * [[-1, -1], [-1, 1], [1, -1], [1, 1]]
         slides = (share * toward for share in np.linspace(1, 0, 41))
-        centre = next((at for at in slides if np.all(np.abs(camera.pixels(outline + at) - middle) < middle)), 0 * toward)
+        centre = next(
+            (at for at in slides if np.all(np.abs(camera.pixels(outline + at) - middle) < middle)), 0 * toward
+        )
         picture = self._blank(PAPER)
         camera.paint(picture, _ink(board, centre - size_mm / 2), samples=2)
         return picture

@@ -102,7 +102,9 @@ class CameraFile(Value):
                 f"图片为 {size} 像素，而 {name} 对应 {own} 像素。请勿裁剪、旋转或缩放图片，或按此尺寸重新标定。",
             ).about(picture.source.name)
         region = picture.settings.region
-        if (self.serial and picture.serial not in ("", self.serial)) or (self.region and region not in (None, self.region)):
+        if (self.serial and picture.serial not in ("", self.serial)) or (
+            self.region and region not in (None, self.region)
+        ):
             raise Refusal(
                 f"it is from another camera, or another region of the sensor, than {name}. Calibrate this one.",
                 f"图片与 {name} 不是来自同一相机或传感器的同一区域，请另行标定。",
@@ -127,7 +129,9 @@ def read_camera(path: Path, name: str | None = None) -> tuple[CameraFile, Source
             "this is not a camera file, or it is damaged. Name one that `graticule calibrate` wrote.",
             "不是相机文件，或文件已损坏。请指定由 `graticule calibrate` 生成的文件。",
         ).about(path) from error
-    raise Refusal("a later release wrote this file. Update graticule.", "文件由更新的版本写出，请升级 graticule。").about(path)
+    raise Refusal(
+        "a later release wrote this file. Update graticule.", "文件由更新的版本写出，请升级 graticule。"
+    ).about(path)
 
 
 def pack_map(shares: NDArray[Any] | None) -> str:

@@ -96,7 +96,8 @@ def _parse(data: bytes) -> Manifest | None:
             raise ValueError("a frame lies outside the set, or has no possible depth")
     except (ValueError, KeyError, TypeError, RecursionError) as error:
         raise Refusal(
-            "the manifest is damaged. Copy the set again, or capture it anew.", "清单已损坏。请重新复制图像集，或重新采集。"
+            "the manifest is damaged. Copy the set again, or capture it anew.",
+            "清单已损坏。请重新复制图像集，或重新采集。",
         ) from error
     raise Refusal("a later release wrote this set. Update graticule.", "图像集由更新的版本写出，请升级 graticule。")
 

@@ -141,7 +141,11 @@ def _corner(light: Light, start: Array, reach_px: float) -> Array:
         if np.hypot(*step) < 0.002:
             break
     is_corner = np.std(ahead[:, 0] - behind[:, 0]) < 0.5 * np.std(ahead[:, 0] + behind[:, 0])
-    return np.asarray(centre + origin) if is_corner and math.dist(centre + origin, start) < reach_px else np.full(2, np.nan)
+    return (
+        np.asarray(centre + origin)
+        if is_corner and math.dist(centre + origin, start) < reach_px
+        else np.full(2, np.nan)
+    )
 
 
 def _sample(layers: tuple[Array, ...], points: Array) -> Array:

@@ -35,7 +35,9 @@ class Capture:
         lines = [Text(f"Wrote {path}", f"已写入 {path}") for path in self.paths]
         if self.frames:
             read_back = {name: getattr(self.frames[-1].settings, key) for key, name in SETTING_NAMES.items()}
-            settings = join(join([name, shown(value)], " ", " ") for name, value in read_back.items() if value is not None)
+            settings = join(
+                join([name, shown(value)], " ", " ") for name, value in read_back.items() if value is not None
+            )
             lines += [Text(f"Read back: {settings}.", f"回读的设置：{settings.zh}。")] if settings else []
         if self.missing:
             names = join([*self.missing[:8], *["…"] * (len(self.missing) > 8)])

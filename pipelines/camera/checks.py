@@ -43,7 +43,9 @@ def check_clipping(picture: Picture, has_edges: bool = True) -> Check:
     """Clipping moves the edges beside it. A lamp in the background has few of them, and does no harm."""
     codes = cv2.medianBlur(picture.codes, 3)  # without hot pixels
     if codes.max() < DARKEST * picture.white:
-        return Check("clipping", False, Text("Too dark: expose longer, or add light.", "太暗：请延长曝光或加强照明。"), 0)
+        return Check(
+            "clipping", False, Text("Too dark: expose longer, or add light.", "太暗：请延长曝光或加强照明。"), 0
+        )
     edges = edges_of(codes) if has_edges else None
     share = float(np.mean((edges.brightest if edges else codes) >= CLIPPED * picture.white))
     if share <= (MOST_CLIPPED_EDGES if edges else MOST_CLIPPED_PIXELS):
@@ -58,7 +60,9 @@ def check_focus(picture: Picture, tone: Tone) -> Check:
     blur = f"{edges.blur_px:.1f} px"
     if edges.blur_px <= max(MOST_BLUR_PX, MOST_BLUR * float(np.hypot(*picture.codes.shape))):
         return Check("focus", True, Text(f"In focus (blur {blur}).", f"对焦清晰（模糊 {blur}）。"), edges.blur_px)
-    return Check("focus", False, Text(f"Blurred by {blur}: focus again.", f"模糊达 {blur}：请重新调焦。"), edges.blur_px)
+    return Check(
+        "focus", False, Text(f"Blurred by {blur}: focus again.", f"模糊达 {blur}：请重新调焦。"), edges.blur_px
+    )
 
 
 def check_target(picture: Picture, tone: Tone, find: Finder) -> Check:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from ...calibration.flat_field import DEAD, HOT, LEAST_GAIN, FlatField, Stack, enlarge
+from ...calibration.flat_field import DEAD, HOT, LEAST_GAIN, FlatField, Stack
 from ...datasets.camera_file import FlatPart, pack_map
 from ...datasets.images import Picture
 from ...errors import Refusal, Text
@@ -107,12 +107,16 @@ def _sample(lit: _Frames | None, unlit: _Frames | None) -> Picture:
         _require_alike(lit.last, unlit.last)
     if frames := lit or unlit:
         return frames.last
-    raise Refusal("name the flat frames, the dark frames (--dark), or both.", "请指定平场图像、暗场图像（--dark）或两者。")
+    raise Refusal(
+        "name the flat frames, the dark frames (--dark), or both.", "请指定平场图像、暗场图像（--dark）或两者。"
+    )
 
 
 def _require_exposed(flat: Stack | None, dark: Stack | None) -> None:
     if dark and np.quantile(dark.mean, 0.99) > BRIGHTEST_DARK:
-        raise Refusal("the dark frames are not dark. Cover the lens and retake them.", "暗场图像不暗。请盖住镜头后重拍。")
+        raise Refusal(
+            "the dark frames are not dark. Cover the lens and retake them.", "暗场图像不暗。请盖住镜头后重拍。"
+        )
     if flat and not FLAT_LEVELS[0] < np.quantile(flat.mean, 0.99) < FLAT_LEVELS[1] - 2 * flat.noise:
         raise Refusal(
             "the flat frames are too dark, or clipped. Expose them to about two thirds of white.",

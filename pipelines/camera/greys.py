@@ -9,16 +9,14 @@ from scipy.stats import trim_mean
 
 from ...calibration.flat_field import FlatField, enlarge
 from ...calibration.response import USABLE, Response, fit_response
-from ...datasets.camera_file import TonePart, unpack_map
+from ...datasets.camera_file import unpack_map
 from ...datasets.images import Picture
 from ...datasets.stored_sets import Region
 from ...errors import Refusal, Text
-from ...standards.decision import Measured
-from ...standards.results import Item, Plot, Result, Series, Shape, View
+from ...standards.results import Shape, View
 from ...vision.light import Array
 from ...vision.patches import Step, block_levels, find_steps, steps_in
-from .correction import CameraLike
-from .session import Pictures, Session, Writer
+from .session import Pictures, Session
 
 FEWEST_STEPS, FEWEST_EXPOSURES = 6, 3
 U_EXPOSURE = 0.005  # relative, of each time
@@ -55,7 +53,9 @@ def curve_through(samples: Greys) -> Response:
         )
     response = fit_response(samples.codes, samples.light, samples.series)
     if response is None or rms_residual(response) > MOST_RESIDUAL:
-        raise Refusal(f"no one curve explains the greys. {samples.advice}", f"各灰度不符合同一条曲线。{samples.advice.zh}")
+        raise Refusal(
+            f"no one curve explains the greys. {samples.advice}", f"各灰度不符合同一条曲线。{samples.advice.zh}"
+        )
     return response
 
 
@@ -95,7 +95,11 @@ def from_series(session: Session, images: Pictures, stated_ms: Sequence[float] |
 
 
 def from_wedge(session: Session, images: Pictures, densities: Array, density_U: float, region: Region | None) -> Greys:
-    if not FEWEST_STEPS <= len(densities) <= 64 or not 0 <= densities[0] < densities[-1] <= 6 or not 0 <= density_U <= 1:
+    if (
+        not FEWEST_STEPS <= len(densities) <= 64
+        or not 0 <= densities[0] < densities[-1] <= 6
+        or not 0 <= density_U <= 1
+    ):
         raise Refusal(
             f"give from {FEWEST_STEPS} to 64 densities between 0 and 6, and their U between 0 and 1.",
             f"请给出 {FEWEST_STEPS} 至 64 个 0 至 6 之间的密度值，其 U 须在 0 至 1 之间。",
@@ -132,7 +136,9 @@ def _steps(picture: Picture, count: int, region: Region | None) -> list[Step]:
     if region is None:
         if steps := find_steps(picture.codes, count):
             return steps
-    elif min(region) >= 0 and min(region[2:]) >= 4 and region[0] + region[2] <= width and region[1] + region[3] <= height:
+    elif (
+        min(region) >= 0 and min(region[2:]) >= 4 and region[0] + region[2] <= width and region[1] + region[3] <= height
+    ):
         return steps_in(region, count)
     raise Refusal(
         f"no wedge of {count} steps was found. Lay it along a side of the picture, and give its place with --region.",
@@ -154,5 +160,3 @@ def _drift(light: Array) -> float:
     """How the light changes from one step to the next, by its slope within them. Half of each step was read."""
     near, far = (trim_mean(half.reshape(len(light), -1), 0.1, axis=1) for half in np.split(light, 2, axis=2))
     return 4 * float(np.mean(np.log(far / near)))
-
-

@@ -1,1 +1,2 @@
-def capture_job(): pass
+def capture_job():
+    pass

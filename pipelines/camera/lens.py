@@ -59,7 +59,9 @@ def calibrate_lens(
     fit = _fit(seen, size_px)
     if strays := pinning.stray_views(fit):
         names = join(seen[index].name for index in strays)
-        warnings.append(Text(f"Left out, as they disagree with the rest: {names}.", f"与其余图片不符，未采用：{names.zh}。"))
+        warnings.append(
+            Text(f"Left out, as they disagree with the rest: {names}.", f"与其余图片不符，未采用：{names.zh}。")
+        )
         seen = [one for index, one in enumerate(seen) if index not in strays]
         fit = _fit(seen, size_px)
     warnings += pinning.require_pinned(fit)
@@ -103,7 +105,9 @@ def _find_views(
         Text("No whole board was found in", "未找到完整的标定板"): lacking,
         Text("Left out, as they repeat another view", "与其他图片重复，未采用"): repeated,
     }
-    warnings = [Text(f"{why}: {join(names)}.", f"{why.zh}：{join(names).zh}。") for why, names in reasons.items() if names]
+    warnings = [
+        Text(f"{why}: {join(names)}.", f"{why.zh}：{join(names).zh}。") for why, names in reasons.items() if names
+    ]
     return seen, warnings, backdrop
 
 

@@ -30,7 +30,8 @@ PLACES = (
 def not_pinned(views: list[Text]) -> Refusal:
     wanted = join(views, "; and ", "；")
     return Refusal(
-        f"these views do not pin the lens down. Add views {wanted}.", f"这些图片不足以确定镜头参数。请补拍：{wanted.zh}。"
+        f"these views do not pin the lens down. Add views {wanted}.",
+        f"这些图片不足以确定镜头参数。请补拍：{wanted.zh}。",
     )
 
 
@@ -85,7 +86,12 @@ def require_pinned(fit: LensFit) -> list[Text]:
     if not loose.any():
         return []
     where = _at(lens, points[loose])
-    return [Text(f"Near the border the correction is less certain. Add views {where}.", f"画面边缘的修正量不确定度较大。请补拍：{where.zh}。")]
+    return [
+        Text(
+            f"Near the border the correction is less certain. Add views {where}.",
+            f"画面边缘的修正量不确定度较大。请补拍：{where.zh}。",
+        )
+    ]
 
 
 def _at(lens: Lens, points: Array) -> Text:

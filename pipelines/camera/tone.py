@@ -2,22 +2,17 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...calibration.flat_field import FlatField, enlarge
-from ...calibration.response import USABLE, Response, fit_response
-from ...datasets.camera_file import TonePart, unpack_map
-from ...datasets.images import Picture
+from ...calibration.response import Response
+from ...datasets.camera_file import TonePart
 from ...datasets.stored_sets import Region
 from ...errors import Refusal, Text
 from ...standards.decision import Measured
-from ...standards.results import Item, Plot, Result, Series, Shape, View
-from ...vision.light import Array
-from ...vision.patches import Step, block_levels, find_steps, steps_in
+from ...standards.results import Item, Plot, Result, Series
 from .correction import CameraLike
-from .greys import Greys, from_series, from_wedge, curve_through, rms_residual
+from .greys import Greys, curve_through, from_series, from_wedge, rms_residual
 from .session import Pictures, Session, Writer
 
 DENSITY_U = 0.02  # at k = 2

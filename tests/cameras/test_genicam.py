@@ -96,7 +96,11 @@ def unplug(timeout):
 
 @pytest.mark.parametrize(
     ("fault", "said"),
-    [(lambda timeout: time.sleep(timeout + 0.01), "no frame came"), (lambda _: None, "incomplete"), (unplug, "stopped")],
+    [
+        (lambda timeout: time.sleep(timeout + 0.01), "no frame came"),
+        (lambda _: None, "incomplete"),
+        (unplug, "stopped"),
+    ],
 )
 def test_a_fault_keeps_the_frames_so_far(monkeypatch, fault, said):
     from harvesters.core import ImageAcquirer

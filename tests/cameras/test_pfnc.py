@@ -49,7 +49,13 @@ def test_harvesters_reads_the_same(name):
 
 @pytest.mark.parametrize(
     ("name", "data"),
-    [("RGB8", "010203"), ("BGR8", "030201"), ("RGBa8", "010203ff"), ("BGRA8Packed", "030201ff"), ("RGB12", "010002000300")],
+    [
+        ("RGB8", "010203"),
+        ("BGR8", "030201"),
+        ("RGBa8", "010203ff"),
+        ("BGRA8Packed", "030201ff"),
+        ("RGB12", "010002000300"),
+    ],
 )
 def test_colours_come_out_as_rgb(name, data):
     assert unpack(bytes.fromhex(data), name, 1, 1).pixels.tolist() == [[[1, 2, 3]]]

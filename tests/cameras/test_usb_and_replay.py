@@ -79,7 +79,9 @@ def test_a_usb_frame_is_never_older_than_the_request(fake):
     assert fake.released
 
 
-@pytest.mark.parametrize(("backend", "sent", "read_ms"), [("V4L2", 200, 20), ("DSHOW", -6, 15.625), ("OTHER", None, None)])
+@pytest.mark.parametrize(
+    ("backend", "sent", "read_ms"), [("V4L2", 200, 20), ("DSHOW", -6, 15.625), ("OTHER", None, None)]
+)
 def test_usb_exposure_is_in_each_back_ends_unit(fake, backend, sent, read_ms):
     fake.backend = backend
     with open_camera("usb:0") as device:
