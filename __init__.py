@@ -1,13 +1,16 @@
 """Pictures into metrology. The names in `__all__` are the public surface (docs/python.md); the rest is internal."""
 
 import os
+from functools import partial
 from importlib import import_module
 from typing import TYPE_CHECKING
 
 from .errors import Language, Refusal
 
 if TYPE_CHECKING:
+    from .cameras.sources import list_cameras as list_cameras
     from .pipelines.acuity import convert_acuity as convert_acuity
+    from .pipelines.camera import capture, flat, guided, lens, scale, tone
     from .pipelines.chart.photo import measure_chart as measure_chart
     from .pipelines.encoder.crosshair import measure_crosshair as measure_crosshair
     from .pipelines.endoscope.measure import measure_dots as measure_dots
@@ -17,13 +20,22 @@ if TYPE_CHECKING:
     from .pipelines.registry import init_job as init_job
     from .pipelines.registry import run_job as run_job
     from .pipelines.scale.lines import measure_lines as measure_lines
+    from .reports.boards import write_board as write_board
     from .reports.charts import write_chart as write_chart
     from .reports.endoscope_targets import write_dots as write_dots
     from .reports.endoscope_targets import write_rings as write_rings
+    from .reports.files import write_atomically
     from .reports.markers import write_markers as write_markers
     from .reports.output import save_result as save_result
     from .standards.results import Item as Item
     from .standards.results import Result as Result
+
+    calibrate_flat = partial(flat.calibrate_flat, write_atomically)
+    calibrate_lens = partial(lens.calibrate_lens, write_atomically)
+    calibrate_scale = partial(scale.calibrate_scale, write_atomically)
+    calibrate_tone = partial(tone.calibrate_tone, write_atomically)
+    capture_frames = partial(capture.capture_frames, write_atomically)
+    capture_job = partial(guided.capture_job, write_atomically)
 
 __version__ = "0.1.0"
 
@@ -33,6 +45,7 @@ _HOMES = {
     "Result": ".standards.results",
     "convert_acuity": ".pipelines.acuity",
     "init_job": ".pipelines.registry",
+    "list_cameras": ".cameras.sources",
     "measure_chart": ".pipelines.chart.photo",
     "measure_crosshair": ".pipelines.encoder.crosshair",
     "measure_dots": ".pipelines.endoscope.measure",
@@ -42,15 +55,31 @@ _HOMES = {
     "measure_rings": ".pipelines.endoscope.measure",
     "run_job": ".pipelines.registry",
     "save_result": ".reports.output",
+    "write_board": ".reports.boards",
     "write_chart": ".reports.charts",
     "write_dots": ".reports.endoscope_targets",
     "write_markers": ".reports.markers",
     "write_rings": ".reports.endoscope_targets",
 }
-__all__ = ["Refusal", "run_demo", *_HOMES]
+# These store files, and are handed their writer here.
+_WRITING = {
+    "calibrate_flat": ".pipelines.camera.flat",
+    "calibrate_lens": ".pipelines.camera.lens",
+    "calibrate_scale": ".pipelines.camera.scale",
+    "calibrate_tone": ".pipelines.camera.tone",
+    "capture_frames": ".pipelines.camera.capture",
+    "capture_job": ".pipelines.camera.guided",
+}
+__all__ = ["Refusal", "run_demo", *_HOMES, *_WRITING]
 
 
 def __getattr__(name: str) -> object:
+    if name in _WRITING:
+        from .reports.files import write_atomically
+
+        call = partial(getattr(import_module(_WRITING[name], __name__), name), write_atomically)
+        call.__doc__ = call.func.__doc__
+        return call
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(import_module(_HOMES[name], __name__), name)

@@ -1,0 +1,2 @@
+def capture_job():
+    pass
