@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from .reports.output import save_result as save_result
     from .standards.results import Item as Item
     from .standards.results import Result as Result
+    from .station.server import serve_station as serve_station
 
     calibrate_flat = partial(flat.calibrate_flat, write_atomically)
     calibrate_lens = partial(lens.calibrate_lens, write_atomically)
@@ -55,6 +56,7 @@ _HOMES = {
     "measure_rings": ".pipelines.endoscope.measure",
     "run_job": ".pipelines.registry",
     "save_result": ".reports.output",
+    "serve_station": ".station.server",
     "write_board": ".reports.boards",
     "write_chart": ".reports.charts",
     "write_dots": ".reports.endoscope_targets",

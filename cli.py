@@ -303,22 +303,6 @@ def measure_dots(image: Path, **options: Any) -> "Result":
     return measure_dots(image, **options)
 
 
-@main.command()
-@click.argument("folder", type=PATH, default="graticule-jobs")
-@click.option("--port", type=click.IntRange(0, 65535), default=8350, metavar="N", help="[8350; 0 takes any free one]")
-@click.option("--host", metavar="ADDRESS", help="Let in a phone that has the QR code: our address, or 0.0.0.0.")
-@click.option("--browser/--no-browser", default=True, help="Whether to open the page.")
-@speaking
-def station(folder: Path, **options: Any) -> None:
-    """Do the whole job in a browser.
-
-    Jobs and results are kept in FOLDER, which is graticule-jobs if left out.
-    """
-    from .station.server import serve_station
-
-    serve_station(folder, **options)
-
-
 def _sides(text: str) -> tuple[float, ...]:
     return numbers(int, 2)(text.lower().replace("x", ",").replace("×", ","))
 
@@ -581,3 +565,21 @@ def target_board(**options: Any) -> Path:
     from .reports.boards import write_board
 
     return write_board(**options)
+
+
+@main.command()
+@click.argument("folder", type=PATH, default="graticule-jobs")
+@click.option("--port", type=click.IntRange(0, 65535), default=8350, metavar="N", help="[8350; 0 takes any free one]")
+@click.option("--host", metavar="ADDRESS", help="Let phones in by QR code: this computer's address, or 0.0.0.0.")
+@_cti
+@click.option("--source", "sources", multiple=True, metavar="SOURCE", help="One more for the live view: replay:PATH.")
+@click.option("--browser/--no-browser", default=True, help="Whether to open the page.")
+@speaking
+def station(folder: Path, **options: Any) -> None:
+    """Do the whole job in a browser.
+
+    Jobs and results are kept in FOLDER, which is graticule-jobs if left out.
+    """
+    from .station.server import serve_station
+
+    serve_station(folder, **options)

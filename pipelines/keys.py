@@ -105,7 +105,7 @@ class Section(BaseModel):
         except ValidationError as error:
             fault = error.errors()[0]
             place = _place(fault, keys)
-            raise (_explain(fault).about(place) if place else _explain(fault)) from None
+            raise (explain(fault).about(place) if place else explain(fault)) from None
 
     @model_validator(mode="before")
     @classmethod
@@ -165,7 +165,7 @@ _FAULTS = {
 }
 
 
-def _explain(fault: ErrorDetails) -> Refusal:
+def explain(fault: ErrorDetails) -> Refusal:
     context = fault.get("ctx", {})
     if isinstance(refusal := context.get("error"), Refusal):
         return refusal

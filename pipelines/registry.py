@@ -38,8 +38,12 @@ def _spelt(kind: object) -> object:
 def run_job(path: str | os.PathLike[str], *, tone: str | float | None = None) -> Result:
     """Carry out the verification or calibration that a job's file, or the job in a folder, describes."""
     path = _job_in(Path(path)) if os.path.isdir(path) else Path(path)  # noqa: PTH112 (Path.is_dir can raise)
-    inputs = Inputs(path.parent, tone)
-    result = run_named(inputs, path.name)
+    return run_whole(Inputs(path.parent, tone), path.name)
+
+
+def run_whole(inputs: Inputs, name: str) -> Result:
+    """Run a job, and add to its result all that the inputs have read and warned of."""
+    result = run_named(inputs, name)
     return result.replace(
         warnings=tuple(dict.fromkeys([*inputs.warnings, *result.warnings])),
         provenance=result.provenance.reading(inputs.sources.values()),

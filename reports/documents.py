@@ -86,14 +86,14 @@ def _item(item: Item, label: Text) -> dict[str, Any]:
         "decisive": item.decisive,
         "clause": item.clause,
         "note": item.note,
-        "readings": _aligned(item.readings),
+        "readings": aligned(item.readings),
         "members": members,
         "size": abs(item.value or 0),
         "error-size": None if item.error is None else abs(item.error),
     }
 
 
-def _aligned(readings: tuple[float, ...]) -> list[str]:
+def aligned(readings: tuple[float, ...]) -> list[str]:
     """To the same decimal place, which restores the zeros that were typed: 7.30 beside 7.28."""
     places = max((len(plain(reading, 7).partition(".")[2]) for reading in readings), default=0)
     return [rounded(reading, places) for reading in readings]
@@ -108,22 +108,22 @@ def _budgets(result: Result) -> list[dict[str, Any]]:
     tables = []
     for (head, unit), items in groups.items():
         names = list(dict.fromkeys(part.name for item in items for part in item.budget))
-        rows = [[result.label(item.id), *_budget_row(item, names)] for item in items]
+        rows = [[result.label(item.id), *budget_row(item, names)] for item in items]
         if len(rows) > 3 and all(row[1:] == rows[0][1:] for row in rows):
             rows = [[join([result.label(head), Text("each", "各点")]), *rows[0][1:]]]
         tables.append({"unit": unit, "components": names, "rows": rows})
     return tables
 
 
-def _budget_row(item: Item, names: list[str]) -> list[str]:
+def budget_row(item: Item, names: list[str]) -> list[str]:
     cells = [join(_component(part) for part in item.budget if part.name == name) for name in names]
     combined = item.U / item.k if item.U and item.k else math.hypot(*(part.u for part in item.budget))
-    return [*cells, _two_digits(combined), plain(item.k, 3) if item.k else "", _two_digits(item.U) if item.U else ""]
+    return [*cells, two_digits(combined), plain(item.k, 3) if item.k else "", two_digits(item.U) if item.U else ""]
 
 
 def _component(part: Component) -> str:
-    return _two_digits(part.u) + ("" if part.dof is None else f" (ν\xa0=\xa0{plain(part.dof, 2)})")
+    return two_digits(part.u) + ("" if part.dof is None else f" (ν\xa0=\xa0{plain(part.dof, 2)})")
 
 
-def _two_digits(u: float) -> str:
+def two_digits(u: float) -> str:
     return rounded(u, min(places_for(u), 9)) if u else "0"

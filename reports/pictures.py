@@ -20,7 +20,7 @@ def draw_view(view: View, lang: Language, simulated: bool = False) -> bytes:
     longest = max(view.pixels.shape)
     zoom = float(np.clip(longest, *LONGEST_SIDE_PX)) / longest
     method = cv2.INTER_AREA if zoom < 1 else cv2.INTER_CUBIC
-    canvas = cv2.cvtColor(_eight_bits(cv2.resize(view.pixels, None, None, zoom, zoom, method)), cv2.COLOR_GRAY2RGB)
+    canvas = cv2.cvtColor(eight_bits(cv2.resize(view.pixels, None, None, zoom, zoom, method)), cv2.COLOR_GRAY2RGB)
     unit = float(np.sqrt(canvas.shape[0] * canvas.shape[1])) / 1000
     outlines = [(np.array(shape.points) + 0.5) * zoom - 0.5 for shape in view.shapes]
     for shape, points in zip(view.shapes, outlines, strict=True):
@@ -44,7 +44,7 @@ def draw_view(view: View, lang: Language, simulated: bool = False) -> bytes:
     return file.getvalue()
 
 
-def _eight_bits(codes: cv2.typing.MatLike) -> cv2.typing.MatLike:
+def eight_bits(codes: cv2.typing.MatLike) -> cv2.typing.MatLike:
     if codes.dtype == np.uint8:
         return codes
     # Deeper pictures are linear, and would look too dark as they are.

@@ -1,6 +1,8 @@
 """The requests that the page makes. Each parses, calls and answers."""
 
+import datetime
 import mimetypes
+import tempfile
 from typing import Annotated, Any
 
 import segno
@@ -12,18 +14,21 @@ from .. import __version__
 from ..errors import Language, Refusal, Text
 from ..pipelines.registry import KINDS
 from ..reports.documents import DOCUMENTS as PDFS
+from ..reports.markers import write_markers
+from ..reports.page import as_jpeg, plot_png
 from . import archive, tables, words
 from .display import show_entries, show_job, show_result
-from .folder import Folder
+from .folder import MANIFEST, Folder
 from .forms import blank_tables, job_form, lab_form
 from .guards import Access, guard
-from .jobs import LATEST, MAX_UPLOAD_MB, PICTURES, UPLOADS, StoredJob, lab_entries, new_job
-from .pictures import plot_png
-from .runs import Runs, unusable
+from .jobs import CAPTURES, LATEST, MAX_UPLOAD_MB, PICTURES, UPLOADS, StoredJob, lab_entries, new_job
+from .live import Aim, Live
+from .runs import DRAWING, Runs, unusable
 from .values import Place, for_page
 
 MAX_UPLOAD_BYTES = MAX_UPLOAD_MB * 2**20
 MAX_JSON_BYTES = 2**21
+THUMBNAIL_PX = 160
 api = Blueprint("api", __name__, url_prefix="/api")
 
 
@@ -44,10 +49,10 @@ class Grid(BaseModel):
     cells: tables.Cells
 
 
-def create_app(folder: Folder, access: Access) -> Flask:
+def create_app(folder: Folder, access: Access, live: Live) -> Flask:
     mimetypes.add_type("text/javascript", ".js")  # some Windows registries say text/plain, which no browser runs
     app = Flask(__name__)
-    app.config.update(MAX_CONTENT_LENGTH=MAX_UPLOAD_BYTES, FOLDER=folder, ACCESS=access, RUNS=Runs())
+    app.config.update(MAX_CONTENT_LENGTH=MAX_UPLOAD_BYTES, FOLDER=folder, ACCESS=access, RUNS=Runs(), LIVE=live)
     guard(app, access)
     app.add_url_rule("/", "page", lambda: app.send_static_file("index.html"))
     app.register_blueprint(api)
@@ -62,6 +67,15 @@ def _folder() -> Folder:
 def _runs() -> Runs:
     runs: Runs = current_app.config["RUNS"]
     return runs
+
+
+def _live() -> Live:
+    live: Live = current_app.config["LIVE"]
+    return live
+
+
+def _lang() -> Language:
+    return "zh" if request.args.get("lang") == "zh" else "en"
 
 
 def _job() -> StoredJob:
@@ -104,13 +118,13 @@ def too_large(_: RequestEntityTooLarge) -> tuple[Response, int]:
 
 @api.get("/station")
 def station() -> Response:
-    kinds = [(kind, *words.KINDS.get(kind, (kind, ""))) for kind in KINDS]
+    kinds = [(kind, *words.KINDS.get(kind, (kind, "", ""))) for kind in KINDS]
     urls = current_app.config["ACCESS"].phone_urls()
     return _answer(
         {
             "version": __version__,
             "folder": str(_folder().root),
-            "kinds": [{"kind": kind, "title": title, "standard": standard} for kind, title, standard in kinds],
+            "kinds": [dict(zip(("kind", "title", "standard", "takes"), own, strict=True)) for own in kinds],
             "uploads": {"limit_mb": MAX_UPLOAD_MB, "any": UPLOADS, "picture": PICTURES},
             "phones": [{"url": url, "qr": segno.make_qr(url).svg_data_uri(light="white")} for url in urls],
         }
@@ -206,8 +220,41 @@ def picture() -> Response:
 @api.get("/plot")
 def plot() -> Response:
     job = _job()
-    lang: Language = "zh" if request.args.get("lang") == "zh" else "en"
-    return Response(plot_png(job.result_in(job.home / LATEST), request.args["name"], lang), mimetype="image/png")
+    with DRAWING:
+        return Response(plot_png(job.result_in(job.home / LATEST), request.args["name"], _lang()), mimetype="image/png")
+
+
+@api.get("/thumbnail")
+def thumbnail() -> Response:
+    job = _job()
+    picture = job.folder.inputs(job.home).picture(request.args["name"])
+    return Response(as_jpeg(picture.codes, THUMBNAIL_PX), mimetype="image/jpeg")
+
+
+@api.get("/markers")
+def markers() -> Response:
+    with tempfile.TemporaryDirectory() as scratch:
+        return Response(write_markers(scratch, lang=_lang()).read_bytes(), mimetype="application/pdf")
+
+
+@api.route("/cameras", methods=["GET", "POST"])
+def cameras() -> Response:
+    return _answer(_live().cameras(again=request.method == "POST"))
+
+
+@api.post("/view")
+def view() -> Response:
+    aim = Aim.model_validate_json(_body())
+    return _answer(_live().feed(aim.source).view(aim))
+
+
+@api.post("/capture")
+def capture() -> Response:
+    aim = Aim.model_validate_json(_body())
+    folder = _job().home if "job" in request.args else _folder().path(f"{CAPTURES}/{datetime.date.today()}")
+    _folder().path(MANIFEST, folder)
+    taken = _live().feed(aim.source).capture(aim, folder)
+    return _answer(taken | {"folder": folder.relative_to(_folder().root).as_posix()})
 
 
 @api.get("/document")

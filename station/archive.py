@@ -24,7 +24,9 @@ class Summary:
     """What a list needs of a stored result."""
 
     verdict: str
+    date: datetime.date | None
     due: datetime.date | None
+    document: str | None
     simulated: bool
     inputs: dict[str, str]
 
@@ -37,8 +39,9 @@ def summary(job: StoredJob, place: Path) -> Summary | None:
 def _summary(job: StoredJob, place: Path, _stamp: tuple[int, ...]) -> Summary | None:
     if (result := job.result_in(place)) is None:
         return None
-    due = result.certification.due if result.certification else None
-    return Summary(result.verdict, due, result.provenance.simulated, result.provenance.inputs)
+    facts, provenance = result.certification, result.provenance
+    date, due, document = (facts.date, facts.due, facts.document) if facts else (None, None, None)
+    return Summary(result.verdict, date, due, document, provenance.simulated, provenance.inputs)
 
 
 def all_jobs(folder: Folder) -> Iterator[StoredJob]:
@@ -83,14 +86,15 @@ def _line(job: StoredJob) -> Json:
         keys = {}
     particulars = keys["certificate"] if isinstance(keys.get("certificate"), dict) else {}
     issued = [own for place in job.document_sets() if (own := summary(job, place))]
+    certified = [own for own in issued if own.document]
     results = [own for own in (summary(job, job.home / LATEST), *issued) if own]
     return {key: str(particulars.get(key, "")) for key in SEARCHED} | {
         "name": job.name,
         "kind": kind_of(keys),
-        "date": str(keys.get("date", "")),
+        "date": str(keys.get("date") or next((own.date for own in (*issued, *results) if own.date), "")),
         "changed": (job.home / JOB_FILE).stat().st_mtime,
         "verdict": next((own.verdict for own in results if job.is_current(_typed(own.inputs))), "unchecked"),
-        "due": str(issued[0].due or "") if issued else "",  # only a certificate sets one
+        "due": str(certified[0].due or "") if certified else "",  # a notice of failure ends the last certificate
         "simulated": any(own.simulated for own in results),
     }
 

@@ -15,7 +15,7 @@ from pydantic import ValidationError
 
 from ..errors import Refusal, Text
 from ..pipelines.job import Section
-from ..pipelines.keys import _explain
+from ..pipelines.keys import explain
 from ..reports.files import write_atomically
 from .folder import Folder
 from .forms import field_in
@@ -61,7 +61,7 @@ class Entries:
                 place = _in_form(fault["loc"], self.form)
                 # A list whose entries are at fault is also reported as too short.
                 if not any(other["place"][: len(place)] == place for other in found if fault["type"] == "too_short"):
-                    found.append({"place": place, "text": REQUIRED if lacking else _explain(fault).text})
+                    found.append({"place": place, "text": REQUIRED if lacking else explain(fault).text})
         return found
 
     def files(self, keys: Json) -> Iterator[tuple[Place, str]]:

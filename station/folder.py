@@ -5,14 +5,12 @@ import re
 import threading
 from dataclasses import dataclass
 from pathlib import Path, PureWindowsPath
-from typing import TYPE_CHECKING
+from typing import Any
 
 from ..errors import Refusal
 from ..pipelines.job import Inputs
 
-if TYPE_CHECKING:
-    from ..pipelines.job import Picture  # type: ignore[attr-defined]
-
+MANIFEST = "manifest.json"  # of a stored set
 # Windows opens a device for these names, in any folder and with any ending.
 DEVICE = re.compile(r"(con|prn|aux|nul|conin\$|conout\$|com[\d¹²³]|lpt[\d¹²³]) *(\..*)?", re.IGNORECASE)
 _DECODING = threading.Lock()  # PDFium serves one thread at a time
@@ -38,10 +36,7 @@ class Folder:
         path = (start or self.root) / name.replace("\\", "/")
         # The spelling is judged first: on Windows, even looking at a UNC name calls on another machine.
         if not (_is_relative(name) and Path(os.path.normpath(path)).is_relative_to(self.root) and self.holds(path)):
-            raise Refusal(
-                "this lies outside the station's folder. Upload the file, or copy it into the folder.",
-                "此路径不在工作站的文件夹内。请上传该文件，或把它复制到文件夹中。",
-            ).about(name[:200])
+            raise _outside().about(name[:200])
         return path
 
     def holds(self, path: Path) -> bool:
@@ -56,6 +51,13 @@ class Folder:
 
     def inputs(self, home: Path) -> Inputs:
         return ConfinedInputs(home, confines=self)
+
+
+def _outside() -> Refusal:
+    return Refusal(
+        "this lies outside the station's folder. Upload the file, or copy it into the folder.",
+        "此路径不在工作站的文件夹内。请上传该文件，或把它复制到文件夹中。",
+    )
 
 
 def _is_relative(name: str) -> bool:
@@ -75,6 +77,11 @@ class ConfinedInputs(Inputs):
         self.confines.path(name, self.folder / self.within)
         return super().path(name)
 
-    def picture(self, name: str) -> "Picture":
+    def picture(self, name: str) -> Any:
+        """A name may also lead to a stored set's manifest, to its frames, or to the PNG that was captured for it."""
+        path = self.path(name)
+        others = path.iterdir() if path.is_dir() else [path.with_name(MANIFEST), path.with_suffix(".png")]
+        if not all(map(self.confines.holds, others)):
+            raise _outside().about(name)
         with _DECODING:
             return super().picture(name)

@@ -17,7 +17,7 @@ from ..pipelines.job import FileName, Job, Section
 from ..pipelines.lab import Lab
 from ..pipelines.registry import JOB_FILE, instrument
 from .values import Json
-from .words import CHOICES, TITLES, without_choices
+from .words import CHOICES, LABELS, STEPS, TARGETS, TITLES, without_choices
 
 UNASKED = ("format", "kind")
 MOST_IN_A_MENU = 8
@@ -34,7 +34,8 @@ def job_form(kind: str) -> Json:
     form = _section(own.job, (), _examples(own.blank_files("en")[JOB_FILE].decode()))
     for field in form["fields"]:
         field["common"] = field["key"] in Job.known_keys()
-    return form
+        field["step"] = next((title for title, keys in STEPS.items() if field["key"] in keys), None)
+    return form | {"targets": TARGETS.get(kind, {})}
 
 
 @cache
@@ -76,7 +77,7 @@ def _section(model: type[Section], place: tuple[str, ...], examples: Examples) -
 
 def _field(info: FieldInfo, place: tuple[str, ...], examples: Examples) -> Json:
     key, shape = place[-1], _shape(info.annotation, info.metadata, place, examples)
-    about = without_choices(info.description or key)
+    about = LABELS.get(".".join(place)) or without_choices(info.description or key)
     is_part = "fields" in shape or "fields" in shape.get("item", ())
     titled = key in TITLES and (is_part or about.startswith('"') or key in ("date", "lab", "standard"))
     return shape | {

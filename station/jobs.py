@@ -12,23 +12,25 @@ from pathlib import Path, PureWindowsPath
 
 from ..errors import Refusal, join
 from ..pipelines import lab
+from ..pipelines.camera.capture import manifest_for
 from ..pipelines.job import FORMAT
 from ..pipelines.registry import JOB_FILE, KINDS, instrument
 from ..reports.files import write_atomically, write_files
 from ..reports.output import RESULT
+from ..reports.page import Result
 from .entries import Entries, read_keys, write_keys
-from .folder import DEVICE, Folder
+from .folder import DEVICE, MANIFEST, Folder
 from .forms import job_form, lab_form
-from .values import Json, Result
+from .values import Json
 
 LATEST = "latest"  # the last check, which the next replaces
 DOCUMENTS = "documents"  # a numbered folder for each set, never touched again
 BY_COMMAND = "out"  # where `graticule run` is usually told to write
+CAPTURES = "captures"  # frames that were taken for no job, in a stored set for each day
 MAX_UPLOAD_MB = 100
-PICTURES = (".jpg", ".jpeg", ".png", ".tif", ".tiff", ".bmp", ".webp", ".gif", ".pgm", ".ppm", ".heic", ".heif", ".pdf")
+PICTURES = (".jpg", ".jpeg", ".png", ".tif", ".tiff", ".bmp", ".webp", ".pgm", ".ppm", ".heic", ".heif", ".pdf")
 UPLOADS = (*PICTURES, ".csv", ".tsv", ".txt", ".xlsx", ".xls", ".json")
-RESERVED = ("manifest.json",)
-_NAMING = threading.Lock()
+NAMING = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -60,20 +62,21 @@ class StoredJob:
         return Entries(self.folder, self.home / JOB_FILE, instrument(kind).job, job_form(kind))
 
     def files(self) -> list[str]:
-        found = (path for path in self.home.iterdir() if path.suffix.lower() in UPLOADS and path.name not in RESERVED)
+        found = (path for path in self.home.iterdir() if path.suffix.lower() in UPLOADS and path.name != MANIFEST)
         return sorted(path.name for path in found if self.folder.has_file(path))
 
     def add_file(self, name: str, data: bytes) -> str:
         """Under its own name or, if that is taken, a numbered one: a certificate may rest on the earlier file."""
         if not data:
             raise Refusal("the file is empty. Copy or save it again.", "文件为空，请重新复制或保存。").about(name[:200])
-        with _NAMING:
-            return write_atomically(self.free_path(name), data).name
+        with NAMING:
+            return write_atomically(self._free_path(name), data).name
 
-    def free_path(self, name: str) -> Path:
+    def _free_path(self, name: str) -> Path:
         stem, suffix = _harmless(name)
         names = itertools.chain([stem + suffix], (f"{stem}-{number}{suffix}" for number in itertools.count(2)))
-        return next(self.home / own for own in names if not os.path.lexists(self.home / own) and own.lower() not in RESERVED)
+        paths = (self.home / own for own in names if own.lower() != MANIFEST)
+        return next(path for path in paths if not os.path.lexists(path))
 
     def document_sets(self) -> list[Path]:
         """The folders that hold a record, the newest first."""
@@ -91,15 +94,28 @@ class StoredJob:
     def is_current(self, inputs: dict[str, str]) -> bool:
         """Whether each input of a result still has the hash that the result records."""
         try:
-            return all(_sha256(path := self.path(name), stamp(path)) == known for name, known in inputs.items())
+            return all(_hash_of(self.path(name)) == known for name, known in inputs.items())
         except (Refusal, OSError):
             return False
+
+
+def free_frame(folder: Path) -> Path:
+    """A name that no file has, and that the set's manifest has not given to an earlier frame."""
+    manifest, paths = manifest_for(folder), (folder / f"frame-{number:04}.png" for number in itertools.count(1))
+    return next(path for path in paths if not (os.path.lexists(path) or manifest.frame(path.name)))
 
 
 def stamp(path: Path) -> tuple[int, ...]:
     """What changes whenever a file does."""
     status = path.stat()
     return status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
+
+
+def _hash_of(path: Path) -> str:
+    """A stored set that serves as one picture has the hash of its frames' hashes."""
+    if path.is_dir():
+        return hashlib.sha256("".join(frame.sha256 for frame in manifest_for(path).frames).encode()).hexdigest()
+    return _sha256(path, stamp(path))
 
 
 @lru_cache(maxsize=20_000)
@@ -140,7 +156,7 @@ def new_job(folder: Folder, kind: str, sample: bool = False) -> StoredJob:
 
 
 def _new_home(folder: Folder, stem: str) -> Path:
-    with _NAMING:
+    with NAMING:
         homes = (folder.root / f"{stem}-{number}" for number in itertools.count(1))
         home = next(home for home in homes if not os.path.lexists(home))
         home.mkdir()
@@ -149,7 +165,7 @@ def _new_home(folder: Folder, stem: str) -> Path:
 
 def lab_entries(folder: Folder) -> Entries:
     path = folder.path(lab.FILE)
-    with _NAMING:
+    with NAMING:
         if not path.exists():
             write_keys(path, {"format": FORMAT})
     return Entries(folder, path, lab.Lab, lab_form())

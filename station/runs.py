@@ -12,15 +12,16 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ..errors import Language, Refusal, Text
-from ..pipelines.registry import JOB_FILE, run_named
+from ..pipelines.registry import JOB_FILE, run_whole
 from ..reports.documents import DOCUMENTS as PDFS
 from ..reports.files import write_files
 from ..reports.output import RESULT, save_result
+from ..reports.page import Result, as_jpeg, bare_pictures
 from .jobs import DOCUMENTS, LATEST, StoredJob
-from .pictures import DRAWING, SIZES, as_jpeg, pictured
-from .values import Result
 
 AT_ONCE = 2
+SIZES = "pictures.json"  # of the originals, in whose pixels the outlines are given
+DRAWING = threading.Lock()  # matplotlib serves one thread at a time
 UNEXPECTED = Text(
     "The job stopped on a fault in graticule. Its entries are kept; the station's window has the details.",
     "graticule 内部出错，任务已中止。已填写的内容均已保存，详情见工作站的命令窗口。",
@@ -75,7 +76,7 @@ class Runs:
 
 def _attempt(job: StoredJob, documents_in: Language | None) -> Text | None:
     try:
-        result = run_confined(job)
+        result = run_whole(job.folder.inputs(job.home), JOB_FILE)
         _keep_latest(job, result)
         if documents_in:
             _issue(job, result, documents_in)
@@ -96,19 +97,9 @@ def unusable(error: OSError) -> Refusal:
     )
 
 
-def run_confined(job: StoredJob) -> Result:
-    """As `run_job`, with no way out of the folder."""
-    inputs = job.folder.inputs(job.home)
-    result = run_named(inputs, JOB_FILE)
-    return result.replace(
-        warnings=tuple(dict.fromkeys([*inputs.warnings, *result.warnings])),
-        provenance=result.provenance.reading(inputs.sources.values()),
-    )
-
-
 def _keep_latest(job: StoredJob, result: Result) -> None:
     """The result, and its pictures without outlines, which the page draws itself."""
-    views = {name: view.pixels for name, view in pictured(result).items() if view.pixels is not None}
+    views = bare_pictures(result)
     files = {name: as_jpeg(pixels) for name, pixels in views.items()}
     sizes = {name: pixels.shape[1::-1] for name, pixels in views.items()}
     write_files(job.path(LATEST), files | {SIZES: json.dumps(sizes).encode(), RESULT: result.to_json().encode()})

@@ -9,6 +9,7 @@ import socket
 import sys
 import threading
 import webbrowser
+from collections.abc import Sequence
 from typing import Any, Self
 
 import ifaddr
@@ -16,10 +17,12 @@ import segno
 from waitress import wasyncore
 from waitress.server import create_server
 
+from ..cameras.producers import Files
 from ..errors import Language, Refusal, Text, say
 from .app import MAX_UPLOAD_BYTES, create_app
 from .folder import Folder
 from .guards import LOOPBACK, Access
+from .live import Live
 
 PORT = 8350
 THREADS = 8
@@ -28,15 +31,17 @@ THREADS = 8
 class Station:
     """A station that serves in the background while its `with` block lasts."""
 
-    def __init__(self, folder: str | os.PathLike[str], port: int = PORT, host: str | None = None) -> None:
+    def __init__(
+        self, folder: str | os.PathLike[str], port: int = PORT, host: str | None = None, live: Live | None = None
+    ) -> None:
         names = LOOPBACK if host is None else names_for(host)
-        self.folder = Folder.at(folder)
+        self.folder, self._live = Folder.at(folder), live or Live()
         listener = _listen(host or LOOPBACK[0], port)
         self.access = Access(listener.getsockname()[1], names, None if host is None else secrets.token_urlsafe(18))
         self.url = self.access.url(names[0])
         self._sockets: dict[int, Any] = {}
         self._server: Any = create_server(
-            create_app(self.folder, self.access),
+            create_app(self.folder, self.access, self._live),
             self._sockets,
             sockets=[listener],
             threads=THREADS,
@@ -55,6 +60,7 @@ class Station:
         self._thread.join()
         self._server.task_dispatcher.shutdown()
         wasyncore.close_all(self._sockets)
+        self._live.release()
 
     def wait(self) -> None:
         while self._thread.is_alive():
@@ -95,11 +101,13 @@ def serve_station(
     *,
     port: int = PORT,
     host: str | None = None,
+    cti: Files = (),
+    sources: Sequence[str] = (),
     browser: bool = True,
     lang: Language = "en",
 ) -> None:
     """Serve the page for a folder of jobs until Ctrl+C (docs/station.md)."""
-    with Station(folder, port, host) as station, contextlib.suppress(KeyboardInterrupt):
+    with Station(folder, port, host, Live(cti, sources)) as station, contextlib.suppress(KeyboardInterrupt):
         for url in station.access.phone_urls():
             print(say(Text(f"For a phone on this network: {url}", f"同一网络中的手机请访问：{url}"), lang))
             segno.make_qr(url).terminal(sys.stdout, compact=sys.platform != "win32")

@@ -1,4 +1,4 @@
-"""The values that pipelines hand to reports, and their way to the page as JSON."""
+"""Values on their way to the page as JSON."""
 
 import datetime
 from collections.abc import Mapping
@@ -6,9 +6,6 @@ from decimal import Decimal
 from typing import Any
 
 from ..errors import Text
-from ..reports.documents import Item, Result  # type: ignore[attr-defined]
-
-__all__ = ["Item", "Json", "Place", "Result", "for_page"]
 
 Json = dict[str, Any]
 Place = list[str | int]  # of a key in a job, as ["photos", 0, "image"]

@@ -6,15 +6,82 @@ from pathlib import Path
 
 from ..errors import Text, join
 
+# Each kind's name, its standard, and what it takes.
 KINDS = {
-    "eye-chart": (Text("Eye chart", "视力表"), "JJG 1097 · GB 11533"),
-    "phoropter": (Text("Phoropter", "综合验光仪"), "JJG 1097"),
-    "endoscope": (Text("Rigid endoscope", "硬性内窥镜"), Text("Draft calibration specification", "校准规范（草案）")),
-    "line-scale": (Text("Line scale", "线纹尺"), "JJG 170"),
-    "encoder": (Text("Shaft encoder", "轴角编码器"), "JJF 1115"),
+    "eye-chart": (
+        Text("Eye chart", "视力表"),
+        "JJG 1097 · GB 11533",
+        Text("Photos, scans or caliper readings", "照片、扫描件或卡尺读数"),
+    ),
+    "phoropter": (
+        Text("Phoropter", "综合验光仪"),
+        "JJG 1097",
+        Text("Readings of power, axis and prism", "顶焦度、轴位和棱镜度读数"),
+    ),
+    "endoscope": (
+        Text("Rigid endoscope", "硬性内窥镜"),
+        Text("Draft specification", "校准规范（草案）"),
+        Text("Pictures of targets, or readings", "测标图像或直接读数"),
+    ),
+    "line-scale": (
+        Text("Line scale", "线纹尺"),
+        "JJG 170",
+        Text("Microscope frames, interferometer or comparator", "显微图像、干涉仪或比较仪读数"),
+    ),
+    "encoder": (
+        Text("Shaft encoder", "轴角编码器"),
+        "JJF 1115",
+        Text("Readings or autocollimator frames", "读数或自准直仪图像"),
+    ),
+}
+# Top-level keys that get a step of their own.
+STEPS = {
+    Text("Points measured", "测量点读数"): ("readings",),
+    Text("Caliper readings", "卡尺读数"): ("heights", "caliper_U_mm"),
+    Text("Light", "照度或亮度"): ("illuminance_lx", "luminance_cd_m2", "light_U_percent"),
+    Text("Paper and print", "纸张与印刷"): (
+        "sheet_mm",
+        "paper_weight_g_m2",
+        "whiteness_percent",
+        "shape",
+        "layout",
+        "printing",
+    ),
+}
+# What the live view looks for, by the start of the place that the picture is for. Tables listed here take pictures.
+TARGETS = {
+    "eye-chart": {"photos": "chart"},
+    "endoscope": {
+        "rings": "rings",
+        "resolution.frames": "bars",
+        "resolution.edges": "edge",
+        "distortion": "dots",
+        "lighting": "field",
+    },
+    "line-scale": {"microscope.frames": "graduation", "interferometer.runs.frames": "graduation"},
+    "encoder": dict.fromkeys(("division", "repeatability", "reversal", "zero"), "crosshair"),
+}
+# For descriptions that make sense only beside their key.
+LABELS = {
+    "photos.marker_mm": Text("Markers' black square, mm", "标记黑色方块的边长，mm"),
+    "photos.dpi": Text("Or the scan's resolution, dpi", "或：扫描分辨率，dpi"),
+    "photos.top_height_mm": Text("Or the top row by caliper, mm", "或：首行视标的卡尺读数，mm"),
+    "grade": Text("The grade asked for", "申请的等别"),
+    "rings.diameters_mm": Text("Rings' diameters, to the middle of each line, mm", "各圆环的直径（按线条中心），mm"),
+    "nominal.angular_resolution": Text("Angular resolution at the centre, C/°", "中心角分辨力，C/°"),
+    "readings.angular_resolution": Text("Angular resolution at the centre, C/°", "中心角分辨力，C/°"),
+    "inspection.flatness_um": Text("Flatness of the ruled face, µm", "刻线面的平面度，µm"),
+    "inspection.parallelism_um": Text("Parallelism of ruled face and base, µm", "刻线面对底面的平行度，µm"),
+    "inspection.squareness_um": Text("Squareness of sides to ruled face, µm", "侧面对刻线面的垂直度，µm"),
+    "inspection.widths_um": Text("Line widths: head, middle, tail, µm", "刻线宽度：首、中、尾，µm"),
+    "inspection.perpendicularity_arcmin": Text("Perpendicularity: head, middle, tail, ′", "刻线垂直度：首、中、尾，′"),
+    "inspection.straightness_um": Text("Straightness of the longitudinal lines, µm", "纵线的直线度，µm"),
+    "microscope.grows": Text("Which way the numbers rise", "刻线数字增大的方向"),
+    "distortion.at": Text("Taken at 70 % of the field's", "取 70 % 视场的依据"),
 }
 # A key with no title here is called by its description.
 TITLES = {
+    "autocollimator": Text("Autocollimator", "自准直仪"),
     "bench": Text("Bench", "测量装置"),
     "certificate": Text("Customer and staff", "委托方与人员"),
     "comparator": Text("Comparator", "光电比较仪"),
@@ -29,6 +96,7 @@ TITLES = {
     "microscope": Text("Microscope", "显微图像"),
     "nominal": Text("Nominal values", "标称值"),
     "photos": Text("Photos", "照片"),
+    "polygon": Text("Polygon", "多面棱体"),
     "range": Text("Range", "测量范围"),
     "readings": Text("Typed readings", "直接读数"),
     "reference_plane": Text("Reference plane", "参考面"),
@@ -39,6 +107,7 @@ TITLES = {
     "runs": Text("Runs", "测次"),
     "standard": Text("Standard", "依据"),
     "standards": Text("Measurement standards", "计量标准装置"),
+    "turntable": Text("Turntable", "转台"),
     "verification": Text("Kind of verification", "检定类别"),
 }
 CHOICES = {
@@ -86,7 +155,8 @@ def for_the_form(message: str, home: Path) -> Text:
     """A pipeline's message with files named from the job's folder, and keys in place of options."""
 
     def changed(text: str) -> str:
-        text = text.replace(f"{home}{os.sep}", "")
+        text = text.replace(f"{home}{os.sep}", "").replace(" from `graticule target markers`", "")
+        text = text.replace(" `graticule target markers` 的", "")
         return re.sub(r"--[a-z-]+", lambda option: _OPTIONS.get(option[0], option[0]), text)
 
     both = join([message])

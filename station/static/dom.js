@@ -67,6 +67,11 @@ const ICONS = {
   add: "M12 5v14M5 12h14",
   minus: "M5 12h14",
   fit: "M4 9V4h5M15 4h5v5M20 15v5h-5M9 20H4v-5",
+  "eye-chart": "M5 4h14v3.2H8.2v3.2H19v3.2H8.2v3.2H19V20H5z",
+  phoropter: "M6.5 10a4.5 4.5 0 1 0 0 9 4.5 4.5 0 0 0 0-9M17.5 10a4.5 4.5 0 1 0 0 9 4.5 4.5 0 0 0 0-9M6.5 10V6h11v4M12 6V3M6.5 13v3M16 14.5h3",
+  endoscope: "M12 2a10 10 0 1 0 0 20 10 10 0 0 0 0-20M12 5.5a6.5 6.5 0 1 0 0 13 6.5 6.5 0 0 0 0-13M12 9a3 3 0 1 0 0 6 3 3 0 0 0 0-6",
+  "line-scale": "M1 7h22v10H1zM4.5 7v6M8.25 7v3.5M12 7v6M15.75 7v3.5M19.5 7v6",
+  encoder: "M12 2a10 10 0 1 0 0 20 10 10 0 0 0 0-20M12 2v3M12 19v3M2 12h3M19 12h3M5 5l2 2M17 17l2 2M5 19l2-2M12 12l7-7M12 10.5a1.5 1.5 0 1 0 0 3 1.5 1.5 0 0 0 0-3",
   close: "M6 6l12 12M18 6L6 18",
 };
 
@@ -91,6 +96,9 @@ export function table(headers, rows, style = "") {
   const head = h("thead", h("tr", headers.map((header) => h("th", { scope: "col" }, header))));
   return h("div.scrolls", h(`table.data${style}`, head, h("tbody", rows)));
 }
+
+/** A message written to follow a name, made to stand alone. */
+export const sentence = (text) => text.replace(/^[a-z]+ /, (word) => word[0].toUpperCase() + word.slice(1));
 
 export function dialog(title, ...content) {
   const heading = h("h2", { id: newId() }, title);

@@ -1,6 +1,6 @@
 // What is being entered. Each edit waits in the browser's storage until the station has written it to disk.
 
-import { ask, Refusal, station } from "./api.js";
+import { ask, formOf, Refusal, station } from "./api.js";
 import { notify } from "./dom.js";
 
 const SAVE_AFTER_MS = 300;
@@ -71,6 +71,7 @@ export class Draft extends Entries {
   static async open(name, signal) {
     const draft = Object.assign(new Draft(name ?? "/lab"), { name, signal });
     await draft.#adopt(await draft.#ask("GET"));
+    draft.form = name ? await formOf(draft.state.kind) : draft.state.form;
     await draft.save();
     draft.#poll();
     return draft;

@@ -1,7 +1,7 @@
 // The fields of a form, drawn from the description that the station makes of a job's model.
 
-import { button, h, icon, newId, put } from "./dom.js";
-import { addPictures, fileControl } from "./files.js";
+import { button, h, icon, newId, put, sentence } from "./dom.js";
+import { addPictures, fileControl, targetAt } from "./files.js";
 import { say, t } from "./language.js";
 
 const READINGS = "(readings)";
@@ -92,7 +92,7 @@ function entries(draft, field, place, change) {
   };
   const picture = field.item.fields.find((own) => own.holds === "picture");
   const adders = picture
-    ? addPictures(draft, (names) => change([...list(), ...names.map((name) => ({ [picture.key]: name }))]))
+    ? addPictures(draft, place, (names) => change([...list(), ...names.map((name) => ({ [picture.key]: name }))]))
     : button([icon("add"), t("Add one", "添加一项")], () => change([...list(), {}]));
   return [list().map(entry), h("div.actions", adders)];
 }
@@ -101,7 +101,7 @@ function control(draft, field, place, id) {
   const value = draft.get(place);
   const set = (entered) => draft.set(place, entered);
   if ((field.item ?? field).type === "file") return fileControl(draft, field, place, id);
-  if (field.item) return listControl(field, [value ?? []].flat(), set, id);
+  if (field.item) return listControl(draft, field, place, id);
   if (field.type === "flag") {
     const choices = [["true", t("Yes", "是")], ["false", t("No", "否")]];
     return menu(choices, value?.toString(), (word) => set(word && word === "true"), field.default?.toString(), id);
@@ -136,14 +136,15 @@ function splitNumbers(text) {
   return words.flatMap((word) => (areSeparators(word) ? word.split(/[,，]/).filter(Boolean) : [word]));
 }
 
-function listControl(field, values, set, id) {
+function listControl(draft, field, place, id) {
+  const values = [draft.get(place) ?? []].flat();
   const ofNumbers = field.item.type === "number";
   const split = ofNumbers ? splitNumbers : (text) => text.split(/[\n\t]/).map((line) => line.trim()).filter(Boolean);
   const count = h("span.count");
   const tell = ({ length }) => put(count, length > 0 && t(length === 1 ? "1 value" : `${length} values`, `${length} 个`));
   const oninput = () => {
     const entered = split(input.value);
-    set(entered.length ? entered : null);
+    draft.set(place, entered.length ? entered : null);
     tell(entered);
   };
   const input = ofNumbers
@@ -151,7 +152,12 @@ function listControl(field, values, set, id) {
     : h("textarea", { value: values.join("\n"), rows: 3, placeholder: t("One on each line", "每行一个") });
   Object.assign(input, { id, oninput, autocomplete: "off" });
   tell(values);
-  return h("div.counted", input, count);
+  const append = (names) => {
+    input.value = [...split(input.value), ...names].join("\n");
+    oninput();
+  };
+  const adders = !ofNumbers && targetAt(draft, place) && h("div.actions.small", addPictures(draft, place, append));
+  return h("div.counted", input, count, adders);
 }
 
 /** Put each fault at its field, or else at the nearest section that is on the screen. Returns those left over. */
@@ -179,5 +185,4 @@ function mark(element, faults) {
   element.querySelector(".sheet")?.dispatchEvent(new CustomEvent("fault", { detail: faults[0] }));
 }
 
-/** A message written to follow a key's name, made to stand alone. */
-export const faultText = (fault) => say(fault.text).replace(/^[a-z]+ /, (word) => word[0].toUpperCase() + word.slice(1));
+export const faultText = (fault) => sentence(say(fault.text));

@@ -1,18 +1,30 @@
 // Fields that name a file: a picture to upload or capture, a table to type or paste, or another job.
 
-import { ask, chooseFiles, formOf, upload } from "./api.js";
+import { ask, chooseFiles, upload, url } from "./api.js";
 import { button, h, icon, newId, put } from "./dom.js";
 import { drawGrid } from "./grid.js";
 import { lang, t } from "./language.js";
 import { captureInto } from "./live.js";
 
+/** What the pictures at a place show, if it takes any. */
+export function targetAt(draft, place) {
+  const name = `${place.filter((step) => typeof step === "string").join(".")}.`;
+  return Object.entries(draft.form?.targets ?? {}).find(([start]) => name.startsWith(`${start}.`))?.[1];
+}
+
 /** Buttons that bring pictures into the job, and hand on their names. */
-export function addPictures(draft, then, multiple = true) {
+export function addPictures(draft, place, then, multiple = true) {
   const choose = () => chooseFiles("picture", multiple, async (files) => then(await upload(draft.name, files)));
+  const capture = () => captureInto(() => draft.name, targetAt(draft, place), (name) => then([name]), multiple);
   return [
     button([icon("upload"), multiple ? t("Upload pictures", "上传图片") : t("Upload", "上传")], choose),
-    button([icon("camera"), t("Capture", "拍摄")], () => captureInto(draft, (name) => then([name]), multiple)),
+    button([icon("camera"), t("Capture", "拍摄")], capture),
   ];
+}
+
+function thumbnail(draft, name) {
+  const onerror = ({ target }) => target.remove(); // the check says why, at this field
+  return h("img.thumbnail", { src: url("thumbnail", { job: draft.name, name }), alt: "", loading: "lazy", onerror });
 }
 
 export function fileControl(draft, field, place, id) {
@@ -31,7 +43,7 @@ export function fileControl(draft, field, place, id) {
   function line(name, index) {
     const below = h("div");
     const renamed = (to) => Object.assign(names(), { [index]: to.trim() }).filter((own) => own || isList);
-    const show = (own) => holds === "table" && showTable(draft, own, below);
+    const show = (own) => holds === "table" && showTable(draft, place, own, below);
     const input = h("input", {
       id: index ? null : id,
       "aria-label": index ? `${field.key} ${index + 1}` : null,
@@ -44,21 +56,22 @@ export function fileControl(draft, field, place, id) {
     const remove = () => change(names().filter((_, other) => other !== index));
     const cross = button(icon("close"), remove, ".quiet", { "aria-label": t("Take out of the job", "从任务中移除") });
     show(name);
-    const own = !isList && adders(draft, field, holds, add, name);
-    return [h("div.file", input, suggestions(draft, holds, input), own, name && cross), below];
+    const own = !isList && adders(draft, field, place, add, name);
+    return [h("div.file", holds === "picture" && name && thumbnail(draft, name), input, suggestions(draft, holds, input), own, name && cross), below];
   }
 
   function draw() {
     const lines = isList ? names() : [names()[0] ?? ""];
-    put(element, lines.map(line), isList && h("div.actions", adders(draft, field, holds, add)));
+    put(element, lines.map(line), isList && h("div.actions", adders(draft, field, place, add)));
   }
 
   draw();
   return element;
 }
 
-function adders(draft, field, holds, add, name) {
-  if (holds === "picture") return addPictures(draft, add, Boolean(field.item));
+function adders(draft, field, place, add, name) {
+  const { holds } = field.item ?? field;
+  if (holds === "picture") return addPictures(draft, place, add, Boolean(field.item));
   if (holds === "job" || holds === "lab") return null;
   const choose = () => chooseFiles("any", Boolean(field.item), async (files) => add(await upload(draft.name, files)));
   const type = async () => add([await newTable(draft, field)]);
@@ -70,18 +83,17 @@ function adders(draft, field, holds, add, name) {
 
 /** The blank that `graticule init` writes for this key; for a key that has none, the kind's likeliest. */
 async function newTable(draft, field) {
-  const { tables } = await formOf(draft.state.kind);
+  const { tables } = draft.form;
   const name = [field.example].flat()[0] ?? `${field.key}.csv`;
   const blank = tables.find((own) => own.name === name) ?? tables[0];
   return (await ask("POST", "table", { job: draft.name, name }, { cells: blank.cells[lang] })).name;
 }
 
-async function showTable(draft, name, below) {
+async function showTable(draft, place, name, below) {
   if (!name) return put(below);
-  const { tables } = await formOf(draft.state.kind);
   const cells = await draft.table(name).catch(() => undefined); // the check reports a missing file at this field
   const asItIs = cells === null && h("p.hint", t("This file is read as it is.", "此文件按原样读取。"));
-  put(below, cells ? drawGrid(draft, name, cells, tables) : asItIs);
+  put(below, cells ? drawGrid(draft, place, name, cells) : asItIs);
   draft.announce("state");
 }
 

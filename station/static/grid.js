@@ -1,10 +1,11 @@
 // A table of readings to type in, or to paste into from a spreadsheet. Its first row is its header.
 
 import { button, h, icon, put } from "./dom.js";
-import { addPictures } from "./files.js";
+import { addPictures, targetAt } from "./files.js";
 import { lang, t } from "./language.js";
 
 const LEAST_ROWS = 6;
+const PICTURE_COLUMN = /image|autocollimator|图像|图片|自准直/i;
 const MOVES = { Enter: 1, ArrowDown: 1, ArrowUp: -1 };
 
 /** The clipboard's text as spreadsheets write it: tabs between cells, and quotes around a cell with a line break. */
@@ -21,7 +22,11 @@ function hasHeader([first, ...rest]) {
   return first.length > 1 && first.every(Boolean) && !hasNumber(first) && rest.some(hasNumber);
 }
 
-export function drawGrid(draft, name, cells, blanks) {
+const lettersIn = (cell = "") => cell.replace(/[^ -~]/g, "xx").length;
+
+export function drawGrid(draft, place, name, cells) {
+  const blanks = draft.form.tables;
+  const takesPictures = targetAt(draft, place);
   const body = h("tbody");
   const earlier = [];
   let at = null; // the cell last in focus
@@ -38,7 +43,7 @@ export function drawGrid(draft, name, cells, blanks) {
   function drawRow(row, columns) {
     const cell = (_, column) => {
       const label = `${cells[0]?.[column] ?? ""} ${row + 1}`;
-      const size = Math.max(7, (cells[0]?.[column] ?? "").replace(/[^ -~]/g, "xx").length);
+      const size = Math.min(Math.max(4, ...cells.slice(0, 3).map((own) => lettersIn(own[column]))), 24);
       return h("td", h("input", { value: cells[row]?.[column] ?? "", size, "aria-label": label, autocomplete: "off" }));
     };
     return h("tr", h("th", { scope: "row" }, String(row + 1)), Array.from({ length: columns }, cell));
@@ -86,9 +91,13 @@ export function drawGrid(draft, name, cells, blanks) {
     next?.select();
   }
 
-  /** Down the column, from the cell last in focus. Before any was, the pictures only join the job's files. */
+  /** Down the column, from the cell last in focus; before any was, from the first free cell of the pictures' column. */
   function fillIn(names) {
-    if (!at?.row) return put(advice, t(`Added to the job: ${names.join(", ")}`, `已加入任务：${names.join("、")}`));
+    if (!at?.row) {
+      const named = (cells[0] ?? []).findIndex((header) => PICTURE_COLUMN.test(header));
+      const column = named < 0 ? width() - 1 : named;
+      at = { row: Math.max(cells.findLastIndex((row) => row[column]), 0) + 1, column };
+    }
     inBulk(() => names.forEach((own) => write(at.row++, at.column, own)));
   }
 
@@ -111,11 +120,12 @@ export function drawGrid(draft, name, cells, blanks) {
   const another = t("Start from a blank…", "换用空白表…");
   const menu = h("select", { onchange: useBlank, "aria-label": another }, h("option", another), blanks.map((own) => h("option", own.name)));
   const addColumn = button([icon("add"), t("Column", "列")], () => inBulk(() => write(0, width(), "")));
-  const tools = h("div.actions.small", addColumn, undo, addPictures(draft, fillIn), menu);
-  const advice = h("p.hint", t(
-    "Paste from a spreadsheet into any cell. Enter moves down, and Esc leaves the table. Pictures' names fill the column from the chosen cell.",
-    "可从电子表格直接粘贴到任一单元格。Enter 下移，Esc 离开表格。上传或拍摄的图片，其文件名从所选单元格起向下填入。",
-  ));
+  const tools = h("div.actions.small", addColumn, undo, takesPictures && addPictures(draft, place, fillIn), blanks.length > 1 && menu);
+  const advice = h(
+    "p.hint",
+    t("Paste from a spreadsheet into any cell. Enter moves down, and Esc leaves the table.", "可从电子表格直接粘贴到任一单元格。Enter 下移，Esc 离开表格。"),
+    takesPictures && t(" Pictures' names fill the column from the chosen cell.", "图片的文件名从所选单元格起向下填入。"),
+  );
   const onfocusin = ({ target }) => {
     if (target.matches("input")) at = { row: target.closest("tr").rowIndex, column: target.parentElement.cellIndex - 1 };
   };

@@ -1,6 +1,6 @@
 // A job's guided form: its steps, the step in hand, and beside them where the job stands.
 
-import { formOf, kindOf, link } from "./api.js";
+import { kindOf, link } from "./api.js";
 import { button, h, put, redrawing } from "./dom.js";
 import { Draft } from "./draft.js";
 import { drawFields, drawPart, faultText, isPart, showFaults, withStrays } from "./fields.js";
@@ -14,12 +14,19 @@ const MOST_MISSING = 8;
 /** The keys of every job, the instrument's own, each section, the particulars, and the result. */
 function stepsOf(form, values) {
   const plain = form.fields.filter((field) => !isPart(field));
-  const parts = form.fields.filter(isPart).sort((a, b) => a.common - b.common);
-  const own = withStrays(plain.filter((field) => !field.common), form.fields, values);
+  const parts = form.fields.filter(isPart);
+  const own = withStrays(plain.filter((field) => !field.common && !field.step), form.fields, values);
+  const grouped = [...new Set(plain.map((field) => say(field.step)).filter(Boolean))].map((title) => {
+    const fields = plain.filter((field) => say(field.step) === title);
+    return { id: fields[0].key, title, fields };
+  });
+  const ofPart = (part) => ({ id: part.key, title: say(part.title), part, fields: [part] });
   return [
     { id: "conditions", title: t("Conditions", "日期与环境"), fields: plain.filter((field) => field.common) },
     { id: "instrument", title: t("The instrument", "被检器具"), fields: own },
-    ...parts.map((part) => ({ id: `part-${part.key}`, title: say(part.title), part, fields: [part] })),
+    ...parts.filter((part) => !part.common).map(ofPart),
+    ...grouped,
+    ...parts.filter((part) => part.common).map(ofPart),
     { id: RESULT, title: t("Result", "结果"), fields: [] },
   ];
 }
@@ -36,7 +43,7 @@ function placeOf(id, form) {
 
 export async function jobScreen({ job, step: wanted }, signal) {
   const draft = await Draft.open(job, signal);
-  const form = await formOf(draft.state.kind);
+  const { form } = draft;
   const steps = stepsOf(form, draft.values);
   const [list, sheet] = [h("ol"), h("div")];
   let step = steps.find((own) => own.id === wanted) ?? steps[0];
@@ -92,9 +99,9 @@ function formStep(draft, step, steps, go) {
 function resultStep(draft, signal) {
   const drawPartOf = (part) => {
     const pieces = piecesOf(draft, part);
-    const heading = h("p.hint", [say(kindOf(part.kind).title), part.standard].filter(Boolean).join(" · "));
+    const heading = h("h3", [say(kindOf(part.kind).title), part.standard].filter(Boolean).join(" · "));
     const pictures = pieces.pictures.length > 0 && h("div.pictures", pieces.pictures);
-    return [heading, pieces.items, pieces.rows, pictures, pieces.plots, pieces.listings, pieces.statements];
+    return [heading, pieces.items, pieces.rows, pieces.folded, pictures, pieces.plots, pieces.statements];
   };
   return h(
     "section.card.stack.result",
@@ -103,15 +110,28 @@ function resultStep(draft, signal) {
   );
 }
 
-function earned({ document, due }) {
+function earned({ document, due, service }) {
   if (document === "notice") return t("A notice of failure can be issued.", "可出具检定结果通知书。");
   if (!document) return t("No certificate yet.", "尚不能出具证书。");
-  return t("A certificate can be issued.", "可出具证书。") + (due ? t(` Valid until ${due}.`, `有效期至 ${due}。`) : "");
+  if (service === "calibration") return t("A calibration certificate can be issued, for what was measured.", "可就已测项目出具校准证书。");
+  return t("A certificate can be issued.", "可出具检定证书。") + (due ? t(` Valid until ${due}.`, `有效期至 ${due}。`) : "");
+}
+
+/** What a certificate would print as a blank. */
+function blanksOf({ result, values }) {
+  if (!result.document || result.simulated) return [];
+  const particulars = { number: t("certificate number", "证书编号"), customer: t("customer", "委托方"), serial: t("serial number", "出厂编号") };
+  const blank = Object.entries(particulars).filter(([key]) => !values.certificate?.[key]);
+  return [
+    ...blank.map(([key, name]) => ({ text: t(`The ${name} is blank.`, `${name}尚未填写。`), place: ["certificate", key] })),
+    ...(result.lab ? [] : [{ text: t("The laboratory has no name yet.", "实验室名称尚未填写。"), screen: "lab" }]),
+  ];
 }
 
 function panel(draft, form, steps, go, signal) {
   const [todo, shelf] = [h("div.stack"), h("div.stack")];
-  const pointer = ({ text, place }) => {
+  const pointer = ({ text, place, screen }) => {
+    if (screen) return h("li", h("a", { href: link(screen) }, text));
     const step = place && stepAt(steps, place);
     return h("li", step ? button(text, () => go(step, place), ".plain.link") : text);
   };
@@ -135,7 +155,7 @@ function panel(draft, form, steps, go, signal) {
     showTodo({
       faults: state.faults.map(fault),
       missing: (result?.missing ?? []).map((own) => ({ text: say(own.label), place: placeOf(own.id, form) })),
-      advice: adviceList(draft).map((text) => ({ text })),
+      advice: [...adviceList(draft).map((text) => ({ text })), ...(draft.current ? blanksOf(draft) : [])],
     });
     showShelf(state.documents);
     const words = { certificate: t("Issue certificate", "出具证书"), notice: t("Issue notice", "出具通知书") };

@@ -8,7 +8,7 @@ import { saveState, watch } from "./status.js";
 
 export async function labScreen(_, signal) {
   const draft = await Draft.open(null, signal);
-  const { fields } = draft.state.form;
+  const { fields } = draft.form;
   const [sheet, general] = [h("section.card"), h("p.fault")];
   const draw = () => put(sheet, drawFields(draft, withStrays(fields, fields, draft.values)));
   draft.addEventListener("values", draw, { signal });

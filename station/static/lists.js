@@ -1,7 +1,7 @@
 // The screens that choose a job: a new one of any kind, or a past one.
 
 import { ask, kindOf, link, station } from "./api.js";
-import { badge, button, h, labelled, put, table, verdictWord } from "./dom.js";
+import { badge, button, h, icon, labelled, put, table, verdictWord } from "./dom.js";
 import { say, t } from "./language.js";
 
 export function newJobScreen() {
@@ -16,11 +16,12 @@ export function newJobScreen() {
       pressed.firstChild.remove();
     }
   };
-  const line = ({ kind, title, standard }) =>
+  const line = ({ kind, title, standard, takes }) =>
     h(
       "li",
       { "data-kind": kind },
-      h("div", h("h2", say(title)), h("p.hint", say(standard))),
+      icon(kind),
+      h("div", h("h2", say(title), h("small", say(standard))), h("p.hint", say(takes))),
       h("div.actions", button(t("Try a sample", "试用示例"), start(kind, true), ".quiet"), button(t("Start", "开始"), start(kind, false), ".primary")),
     );
   return h("div.narrow", h("header.title", h("h1", t("New job", "新建任务"))), h("ul.card.flush.kinds", station.kinds.map(line)));

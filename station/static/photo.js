@@ -1,10 +1,11 @@
 // The first screen: a chart's photo in, its verdict and rows out. Behind it lies an ordinary job.
 
-import { ask, checkUpload, chooseFiles, formOf, link, station, upload } from "./api.js";
+import { ask, checkUpload, chooseFiles, formOf, link, station, upload, url } from "./api.js";
 import { button, h, icon, put, redrawing } from "./dom.js";
 import { Draft, Entries } from "./draft.js";
 import { drawField, faultText, showFaults } from "./fields.js";
-import { t } from "./language.js";
+import { lang, t } from "./language.js";
+import { captureInto } from "./live.js";
 import { piecesOf } from "./result.js";
 import { adviceList, resultBox, saveState, verdictBox, watch } from "./status.js";
 
@@ -15,6 +16,9 @@ export async function photoScreen({ job }, signal) {
   const form = await formOf(KIND);
   return job ? measured(await Draft.open(job, signal), form, signal) : landing(form, signal);
 }
+
+/** On the rows alone, but no other failure is hidden. */
+const photoVerdict = (result) => (result.verdict === "fail" ? "fail" : result.rows_verdict);
 
 /** The options of `graticule chart`. */
 function settings(draft, form) {
@@ -41,16 +45,20 @@ async function whileBusy(zone, words, work) {
 
 function landing(form, signal) {
   const entries = new Entries("/photo");
+  let started; // one job, however many tries its photo takes
+  const start = async () => (started ??= (await ask("POST", "jobs", {}, { kind: KIND })).name);
+  const enter = async (image) => {
+    const values = { ...entries.values, photos: [{ image, ...entries.get(PHOTO) }] };
+    await ask("PATCH", "job", { job: started }, { edits: Object.entries(values).map(([key, value]) => [[key], value]) });
+    entries.keep([]); // the next chart has its own scale
+    return started;
+  };
   const measure = ([file]) =>
     whileBusy(zone, t("Uploading…", "正在上传…"), async () => {
       checkUpload(file, "picture");
-      const { name: job } = await ask("POST", "jobs", {}, { kind: KIND });
-      const [image] = await upload(job, [file]);
-      const values = { ...entries.values, photos: [{ image, ...entries.get(PHOTO) }] };
-      await ask("PATCH", "job", { job }, { edits: Object.entries(values).map(([key, value]) => [[key], value]) });
-      entries.keep([]); // the next chart has its own scale
-      return job;
+      return enter((await upload(await start(), [file]))[0]);
     });
+  const capture = () => captureInto(start, "chart", (image) => whileBusy(zone, "", () => enter(image)), false);
   const sample = () =>
     whileBusy(zone, t("Simulating a photo…", "正在生成模拟照片…"), async () => {
       return (await ask("POST", "jobs", {}, { kind: KIND, sample: true })).name;
@@ -64,6 +72,7 @@ function landing(form, signal) {
     h(
       "div.actions",
       button([icon("upload"), t("Choose a photo", "选择照片")], () => chooseFiles("picture", false, measure), ".primary"),
+      button([icon("camera"), t("Capture", "拍摄")], capture),
       button(t("Try a sample", "试用示例"), sample),
     ),
     h("p.hint", t(`JPEG, HEIC, PNG, TIFF or PDF, up to ${limit} MB`, `JPEG、HEIC、PNG、TIFF 或 PDF，不超过 ${limit} MB`)),
@@ -76,7 +85,8 @@ function landing(form, signal) {
     if (files.length) measure(files);
   });
   const advice = t("Heights need one scale. Give it now, or after the photo. A PDF has its own.", "测量高度需要一种尺度，可现在填写，也可上传后再填。PDF 自带尺度。");
-  return h("div.narrow.stack", zone, h("section.card.stack", h("p.hint", advice), settings(entries, form)));
+  const cards = h("a", { href: url("markers", { lang }), download: "markers.pdf" }, t("Print marker cards", "打印标记卡"));
+  return h("div.narrow.stack", zone, h("section.card.stack", h("p.hint", advice, " ", cards), settings(entries, form)));
 }
 
 function measured(draft, form, signal) {
@@ -93,9 +103,10 @@ function measured(draft, form, signal) {
   const showNext = redrawing(next, ({ heading, texts }) => texts.length > 0 && h("section.advice", h("h2", heading), h("ul", texts.map((text) => h("li", text)))));
   watch(draft, signal, () => {
     const unplaced = showFaults(entered, draft.state.faults).map(faultText);
-    const isSettled = draft.current && draft.result.photo_verdict !== "undecided";
+    const isSettled = draft.current && photoVerdict(draft.result) !== "undecided";
     showNext({ heading: isSettled ? t("Take note", "请注意") : t("What to do next", "下一步"), texts: [...unplaced, ...adviceList(draft)] });
     if (entered.querySelector("details .fault:not([hidden])")) entered.querySelector("details").open = true;
+    entered.classList.toggle("first", draft.current ? !isSettled : entered.matches(".first") || draft.state.faults.length > 0);
     picture.classList.toggle("outdated", !draft.current);
   });
   if (!draft.state.running) draft.checkIfNeeded();
@@ -110,10 +121,14 @@ function measured(draft, form, signal) {
     button(t("Replace the photo", "更换照片"), () => chooseFiles("picture", false, retake)),
     h("a.button", { href: link("") }, t("Another chart", "测量另一张表")),
   );
-  const scope = (result) => `${result.parts[0].standard} · ${t("heights, growth and counts", "视标尺寸、增率和个数")}`;
+  const scope = (result) => {
+    const isOfRows = photoVerdict(result) === result.rows_verdict;
+    const judged = isOfRows ? t("heights, growth and counts only", "仅含视标尺寸、增率和个数") : t("on an item that the whole job shows", "不合格项目见完整任务");
+    return `${result.parts[0].standard} · ${judged}`;
+  };
   entered.addEventListener("keydown", (event) => event.key === "Enter" && event.target.matches("input") && draft.run());
   return [
     h("header.title", h("div", h("h1", t("Eye chart", "视力表")), h("p.hint", draft.name)), saveState(draft, signal), actions),
-    h("div.photo", h("div.stack.lead", verdictBox(draft, signal, (result) => result.photo_verdict, scope), next), picture, h("div.stack", rows, entered)),
+    h("div.photo", h("div.stack.lead", verdictBox(draft, signal, photoVerdict, scope), next), picture, h("div.stack", rows, entered)),
   ];
 }

@@ -44,20 +44,21 @@ export function piecesOf(draft, part) {
     return lines.get(id);
   };
 
-  const plot = (own) => h("img.plot", { src: source("plot", { name: own.name, lang }), alt: say(own.title), loading: "lazy" });
+  const plot = (own) => h("img.plot", { src: source("plot", { name: own.name, lang }), alt: say(own.title), loading: "lazy", width: 1200, height: 630 });
+  const { short, long } = byLength(part.items.filter((item) => !isOfRow(item)));
   return {
     pictures: viewers.map((viewer) => viewer.element),
     rows: rowTable(part.items.filter(isOfRow), line),
-    items: itemTables(part.items.filter((item) => !isOfRow(item)), line),
+    items: short.length > 0 && itemTable(short, line),
+    folded: h("div.folds", long.map((group) => folded(group, line)), part.tables.map(listing)),
     plots: part.plots.map(plot),
-    listings: part.tables.map(listing),
     statements: part.statements.length > 0 && h("ul.statements", part.statements.map((text) => h("li", say(text)))),
   };
 }
 
 /** A number that opens its budget. One that is at fault carries a sign. */
 function value(item, text) {
-  if (!item) return h("td");
+  if (!item || (!text && !item.note)) return h("td");
   const sign = { fail: "✕ ", undecided: "? " }[item.verdict];
   const title = `${say(item.label)}: ${t("details and budget", "详情与不确定度分量")}`;
   const style = sign ? `.plain.value.marked.${item.verdict}` : ".plain.value";
@@ -94,24 +95,25 @@ function itemTable(items, line) {
       h("td", badge(item.verdict)),
     ]);
   const headers = [t("Item", "项目"), t("Value", "测得值"), "U", t("Error", "误差"), t("Limits", "限值"), t("Verdict", "结论")];
-  return table(headers, items.map(row), ".items");
+  const unused = ["U", "error", "limits"].filter((key) => !items.some((item) => item[key]));
+  return table(headers, items.map(row), ".items" + unused.map((key) => `.no-${key}`).join(""));
 }
 
-/** A long run of like items folds away, and says on its cover how many did not pass. */
-function itemTables(items, line) {
+function byLength(items) {
   const groups = new Map();
   for (const item of items) groups.set(head(item), [...(groups.get(head(item)) ?? []), item]);
   const long = [...groups.values()].filter((group) => group.length > MOST_UNFOLDED);
-  const short = items.filter((item) => groups.get(head(item)).length <= MOST_UNFOLDED);
-  const folded = (group) => {
-    const tally = (verdict) => {
-      const count = group.filter((item) => item.verdict === verdict).length;
-      return count > 0 && h("span.tally", badge(verdict), String(count));
-    };
-    const cover = h("summary", h("span", say(group[0].group)), ["fail", "undecided", "pass", "measured"].map(tally));
-    return h("details", cover, itemTable(group, line));
+  return { long, short: items.filter((item) => groups.get(head(item)).length <= MOST_UNFOLDED) };
+}
+
+/** A long run of like items folds away, and says on its cover how many did not pass. */
+function folded(group, line) {
+  const tally = (verdict) => {
+    const count = group.filter((item) => item.verdict === verdict).length;
+    return count > 0 && h("span.tally", badge(verdict), String(count));
   };
-  return [short.length > 0 && itemTable(short, line), long.map(folded)];
+  const cover = h("summary", h("span", say(group[0].group)), ["fail", "undecided", "pass", "measured"].map(tally));
+  return h("details", cover, itemTable(group, line));
 }
 
 function listing({ title, headers, rows, note }) {
