@@ -347,6 +347,7 @@ def _print_json(value: Any) -> None:
 @click.option("--interval", "interval_s", type=float, metavar="S", help="Seconds between them, to move a board in.")
 @click.option("--job", type=PATH, metavar="JOB|FOLDER", help="Take the pictures that this job lacks, and check each.")
 @click.option("--unattended", is_flag=True, help="With --job: ask nothing, and stop at a frame that fails a check.")
+@click.option("--camera", type=PATH, metavar="FILE", help="With --job: the camera file, if the job names none.")
 @click.option("--average", default=1, metavar="N", help="Make each frame the mean of so many.")
 @click.option("--exposure", "exposure_ms", type=numbers(float), metavar="MS[,MS...]", help="One time, or a series.")
 @click.option("--gain", type=float, help="In the camera's own unit, which is usually dB.")
@@ -367,15 +368,16 @@ def capture(
     from . import capture_frames, capture_job
 
     options = {key: value for key, value in given.items() if value is not None}
-    if output and not job:
+    if output and not (job or unattended or "camera" in options):
         taken = capture_frames(source, output, **options)
     elif job and not (output or {"count", "interval_s"} & set(options) or len(options.get("exposure_ms", "")) > 1):
         options["exposure_ms"] = options.get("exposure_ms", [None])[0]
         taken = capture_job(source, job, ask=None if unattended else functools.partial(_ask, lang), **options)
     else:
         raise Refusal(
-            "give either -o FOLDER, or --job, which names its own frames and takes one exposure.",
-            "请给出 -o 文件夹或 --job 之一。使用 --job 时，图片由任务指定，且只能有一个曝光时间。",
+            "give either -o FOLDER or --job. A job names its own frames and takes one exposure; only it takes "
+            "--camera and --unattended.",
+            "请给出 -o 文件夹或 --job 之一。使用 --job 时，图片由任务指定，且只能有一个曝光时间；--camera 和 --unattended 只用于 --job。",
         )
     if as_json:
         _print_json(taken)

@@ -12,6 +12,7 @@ BLOCK_PX = 8
 OUTLYING = 6  # standard deviations
 HOT, DEAD = 0.02, 0.1  # a bad pixel is out by this share of white in the dark, or of its neighbours in the light
 LEAST_GAIN = 0.2
+CLIPPED = 0.985  # of white; luma stays a little below it when one colour clips
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,7 +96,7 @@ class FlatField:
             light -= enlarge(_light(self.dark, curve), codes.shape)
         if self.flat is not None:
             light /= enlarge(np.maximum(self.gain(curve), LEAST_GAIN), codes.shape)
-        light[codes >= len(curve) - 1] = 1
+        light[codes >= CLIPPED * (len(curve) - 1)] = 1
         return np.asarray(np.clip(light, 0, 1))
 
 

@@ -17,6 +17,7 @@ def tone_u(tone: Tone, levels: Levels, blur_px: float) -> float:
         return 0.0
     # Eight bits that were taken for sRGB may well be linear. Deeper pictures seldom are anything else.
     power = _STATED_TONE_POWER if tone.origin != "assumed" else 1 / 2.2 if tone.name == "srgb" else 1.15
+    power = 1 + math.sqrt(3) * tone.u_power if tone.u_power else power
     half = ((dark**power + light**power) / 2) ** (1 / power)
     shift = blur_px * NormalDist().inv_cdf((half - dark) / (light - dark))
     return 2 * abs(shift) / math.sqrt(3)

@@ -29,7 +29,7 @@ def check_tone(codes: Array, tone: Tone, sightings: Sequence[Sighting]) -> Check
         return None
     blur_px = float(np.median([marker.blur_px for marker in markers]))
     first_px, power, slope = _spread_px(markers), 1.0, 0.8 * blur_px
-    for _ in range(0 if tone.origin == "option" else 3):
+    for _ in range(0 if tone.is_own else 3):
         spread_px = _spread_px(markers)
         if abs(spread_px) < NEGLIGIBLE_BLURS * blur_px:
             break
@@ -41,7 +41,7 @@ def check_tone(codes: Array, tone: Tone, sightings: Sequence[Sighting]) -> Check
         power, markers = better, again
     left_px = float(np.sqrt(np.mean([marker.spread_px**2 for marker in markers])))
     edge_u_px = np.hypot(left_px, UNCORRECTED_SHARE * (first_px - _spread_px(markers)) / np.sqrt(3))
-    return CheckedTone(tone.raised(power), power, markers, float(edge_u_px))
+    return CheckedTone(tone.raised(power), power, markers, float(np.hypot(edge_u_px, tone.edge_u_px(blur_px))))
 
 
 def _measure(light: Light, seen: Sequence[Sighting | Marker]) -> list[Marker]:

@@ -10,7 +10,8 @@ from ..vision.light import Array, project
 from .estimate import Estimate
 
 # Radial terms and their centre, in half diagonals; two terms of perspective; then log scale, turn, aspect and shear.
-LENS, PERSPECTIVE, SCALE, TURN, SHAPE = slice(0, 4), slice(4, 6), 6, 7, slice(8, 10)
+# They count from the end, since a calibrated lens puts its own before them.
+LENS, PERSPECTIVE, SCALE, TURN, SHAPE = slice(-10, -6), slice(-6, -4), -4, -3, slice(-2, None)
 # What is believed of a photo before its clues are weighed. The lens terms cover a phone's main camera.
 PHOTO_PRIOR = np.array([0.05, 0.02, 0.01, 0.01, 0.3, 0.3, 1, 0.3, 0.3, 0.3])
 SCAN_PRIOR = np.array([*[1e-9] * 7, 0.3, 1e-9, 1e-9])
@@ -96,7 +97,7 @@ class Plane:
     def estimate(self, values: Array) -> Estimate:
         """A quantity that was worked out under every set of the mapping."""
         value, changes = float(values[0]), ((values[1:] - values[0]) / _NUDGE).tolist()
-        terms = {("lens" if i < LENS.stop else "plane", i): change for i, change in enumerate(changes)}
+        terms = {("lens" if i < len(changes) + LENS.stop else "plane", i): change for i, change in enumerate(changes)}
         return Estimate(value, {cause: u for cause, u in terms.items() if abs(u) > 1e-7 * abs(value)})
 
     def pixel_lengths(self, points: Array) -> Array:

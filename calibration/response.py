@@ -2,9 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy.interpolate import BSpline
+from scipy.optimize import minimize_scalar
 
 from ..vision.light import Array
 
@@ -12,12 +14,13 @@ USABLE = (0.02, 0.97)  # of white; beyond these, clipped noise biases a mean
 SEGMENTS = 10
 STIFFNESS = 0.03  # the second difference of the spline's coefficients that is thought usual
 TABLE_SIZE = 256
+CLEAN_MISFIT = 1
 
 
 @dataclass(frozen=True, eq=False)
 class Response:
     light: Array  # at evenly spaced codes, from 0 to 1
-    residuals: Array  # of each sample, as a share of its light
+    residuals: Array  # of each sample, as a share of its light; next to black, of the least usable light
     u_power: float  # the standard uncertainty of the curve's exponent, relative
 
     def at(self, codes: Array) -> Array:
@@ -33,8 +36,27 @@ class Response:
 def fit_response(codes: Array, light: Array, series: Array) -> Response | None:
     """Codes are shares of white. Within a series, `light` is right but for one factor. None if it does not rise.
 
-    The logarithm of the light is that of a power of the code, plus a stiff spline.
+    A black level, the code at which there is no light, is taken only where the samples clearly ask for one.
     """
+    best = plain = _fit(codes, light, series, 0)
+    if plain.misfit > CLEAN_MISFIT:
+        low = float(codes.min())
+        search = minimize_scalar(
+            lambda gap: _fit(codes, light, series, low - np.exp(gap)).misfit, bounds=np.log([1e-4, low])
+        )
+        lifted = _fit(codes, light, series, low - np.exp(search.x))
+        best = lifted if lifted.misfit < plain.misfit / 2 else plain
+    return best.response
+
+
+class _Fit(NamedTuple):
+    response: Response | None
+    misfit: float  # the root mean square of the residuals, in their own standard deviations
+
+
+def _fit(codes: Array, light: Array, series: Array, black: float) -> _Fit:
+    """The logarithm of the light is that of a power of the code above black, plus a stiff spline."""
+    codes = codes - black
     low, high = codes.min(), codes.max()
     knots = np.sqrt(low) + (np.sqrt(high) - np.sqrt(low)) * np.arange(-3, SEGMENTS + 4) / SEGMENTS
 
@@ -57,12 +79,13 @@ def fit_response(codes: Array, light: Array, series: Array) -> Response | None:
     grid = np.linspace(low, high, 64)
     curve = basis(grid) - basis(grid).mean(axis=0)
     logs = curve @ coefficients
+    misfit = float(np.sqrt((misses @ misses + np.sum((penalty @ coefficients) ** 2)) / len(misses)))
     if np.any(np.diff(logs) <= 0):
-        return None
-    residuals = misses / weights
+        return _Fit(None, misfit)
+    residuals = misses / weights * np.minimum(codes / USABLE[0], 1)
     u_log = np.hypot(np.sqrt(np.mean(np.sum(curve @ covariance * curve, axis=1))), np.median(np.abs(residuals)))
-    table = _table(lambda at: np.exp(basis(at) @ coefficients), low, high)
-    return Response(table, residuals, float(u_log / logs.std()))
+    table = _table(lambda at: np.exp(basis(at) @ coefficients), low, high, black)
+    return _Fit(Response(table, residuals, float(u_log / logs.std())), misfit)
 
 
 def _about_means(rows: Array, series: Array, weights: Array) -> Array:
@@ -73,9 +96,9 @@ def _about_means(rows: Array, series: Array, weights: Array) -> Array:
     return np.asarray(rows - (sums / np.bincount(numbers, weights)[:, None])[numbers])
 
 
-def _table(light_at: Callable[[Array], Array], low: float, high: float) -> Array:
+def _table(light_at: Callable[[Array], Array], low: float, high: float, black: float) -> Array:
     """Beyond the codes that were seen, it goes on as the power that it had there."""
-    codes = np.linspace(0, 1, TABLE_SIZE)
+    codes = np.maximum(np.linspace(0, 1, TABLE_SIZE) - black, 0)
     light = light_at(np.clip(codes, low, high))
     for end, inward, beyond in ((low, 1.05, codes < low), (high, 0.98, codes > high)):
         at_end, within = light_at(np.array([end, end * inward]))

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from ..errors import Refusal
 
 GAMMAS = (0.2, 5.0)
+EDGE_BLURS = 0.87  # an edge moves by ln 2 · √(π/2) widths of its blur for each unit of the exponent's logarithm
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +28,10 @@ class Tone:
 
     def light(self, codes: NDArray[Any]) -> NDArray[np.float32]:
         return self.table.take(codes)
+
+    def edge_u_px(self, blur_px: float) -> float:
+        """How far a calibration's own uncertainty may move an edge between black and white."""
+        return EDGE_BLURS * blur_px * self.u_power
 
     def raised(self, power: float) -> "Tone":
         """With more or less contrast: to correct the tone, or to see how much a result depends on it."""

@@ -16,6 +16,7 @@ _COMMON = """\
 format = 1
 # date = 2025-03-09
 # lab = "../lab.toml"
+# camera = "../camera.json"
 # general = "pass"
 # temperature_c = 20.0
 # humidity_percent = 50

@@ -1,9 +1,10 @@
 """What every instrument's job shares: its common keys, its way to files, and its place in the registry."""
 
-from collections.abc import Callable, Sequence
+import os
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePosixPath
-from typing import TYPE_CHECKING, Annotated, Generic, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any, Generic, TypeVar
 
 from ..datasets.files import read_bytes, source_of
 from ..datasets.jobs import JobFile, read_toml
@@ -30,6 +31,7 @@ from .keys import (
 if TYPE_CHECKING:
     from ..calibration.tone import Tone
     from ..datasets.images import Picture
+    from .camera.correction import Camera
 
 __all__ = [
     "Date",
@@ -45,6 +47,7 @@ __all__ = [
     "Positive",
     "PositiveFloat",
     "Section",
+    "Shot",
     "Terms",
     "Verification",
     "about",
@@ -97,6 +100,10 @@ class Job(Section):
             "The laboratory's file; lab.toml beside the job if left out", "实验室文件，不填则用同一文件夹的 lab.toml"
         ),
     ] = None
+    camera: Annotated[
+        FileName | None,
+        about("The camera's file, from `graticule calibrate`", "相机文件，由 `graticule calibrate` 生成"),
+    ] = None
     certificate: Annotated[Particulars, about("What the documents say", "证书和原始记录上的信息")] = Particulars()
 
 
@@ -106,6 +113,8 @@ class Inputs:
 
     folder: Path
     tone: str | float | None = None  # the user's option, which beats a job's own
+    camera: str | os.PathLike[str] | None = None  # likewise
+    opened: "Camera | None" = None  # the camera file that applies to this job
     sources: dict[str, Source] = field(default_factory=dict)
     warnings: list[Text] = field(default_factory=list)
     within: PurePosixPath = field(default_factory=PurePosixPath)  # where a job that another names lies
@@ -115,17 +124,34 @@ class Inputs:
         return self.folder / self._name(name)
 
     def picture(self, name: str) -> "Picture":
+        """As it was taken, to be shown."""
         from ..datasets.images import load_picture
 
         picture = load_picture(self.path(name), self._name(name))
         self._record(picture.source)
         return picture
 
-    def tone_of(self, picture: "Picture", stated: str | float | None = None) -> "Tone":
-        """By the option, else by what the job states, else by the picture."""
-        from ..calibration.tone import choose_tone
+    def developed(self, name: str, tone: str | float | None = None) -> tuple["Picture", "Tone"]:
+        """To be measured. The tone is the option's, else the job's, else the camera file's, else the picture's."""
+        return self.calibration.develop(self.picture(name), tone if self.tone is None else self.tone)
 
-        return choose_tone(stated if self.tone is None else self.tone, picture.profile, picture.white)
+    @property
+    def calibration(self) -> "Camera":
+        """It corrects nothing where there is no camera file."""
+        from .camera.correction import Camera
+
+        return self.opened or Camera()
+
+    def through(self, name: str | None) -> "Inputs":
+        """With the camera file of the option, or else the one that a job names."""
+        if self.camera is None and name is None:
+            return self
+        if self.camera is None and name:
+            return replace(self, opened=self._open(self.path(name), self._name(name)))
+        path = Path(self.camera or "").absolute()
+        on_one_drive = path.anchor == self.folder.absolute().anchor
+        name = Path(os.path.relpath(path, self.folder) if on_one_drive else path).as_posix()
+        return self if self.opened else replace(self, opened=self._open(self.camera, name))
 
     def table(self, name: str, columns: Sequence[Column], others: bool = False) -> Table:
         table = read_table(self.path(name), columns, self._name(name), others)
@@ -151,12 +177,31 @@ class Inputs:
         """For the files that another file names, relative to itself. They join the same record."""
         return replace(self, within=PurePosixPath(self._name(name)).parent)
 
+    def _open(self, path: str | os.PathLike[str], name: str) -> "Camera":
+        from .camera.correction import Camera
+
+        camera = Camera.read(path, name)
+        assert camera.source
+        self._record(camera.source)
+        return camera
+
     def _name(self, name: str) -> str:
         name = name.replace("\\", "/")
         return name if Path(name).is_absolute() else str(self.within / name)
 
     def _record(self, source: Source) -> None:
         self.sources.setdefault(source.name, source)
+
+
+@dataclass(frozen=True)
+class Shot:
+    """A picture that a job names, for `capture --job` to take."""
+
+    path: Path
+    instruction: Text
+    find: "Callable[[Picture, Tone], object] | None" = None  # raises `Refusal` where the target is not in sight
+    tone: str | None = None  # as the job states it
+    has_edges: bool = True  # an even field has none to focus on
 
 
 J = TypeVar("J", bound=Job)
@@ -171,3 +216,5 @@ class Instrument(Generic[J]):
     blank_files: Callable[[Language], dict[str, bytes]]  # job.toml and its tables
     demo_files: Callable[[], dict[str, bytes]]  # a simulated job.toml and all that it names
     terms: Callable[[J], Terms] | None = None  # without them, a job gets no documents
+    shots: Callable[[J, Inputs], Iterable[Shot]] | None = None  # in the order in which to take them
+    from_camera: "Callable[[dict[str, Any], Camera], None] | None" = None  # fills in keys that a camera file knows

@@ -11,7 +11,7 @@ from ..errors import Language, Refusal, Text, join
 from ..standards.certification import OCCASIONS, Terms, certify, due_date, interval_months
 from ..standards.results import Certification, ReferenceUsed, Result
 from . import lab
-from .job import FORMAT, Inputs, Instrument, Job
+from .job import FORMAT, Inputs, Instrument, Job, Shot
 
 JOB_FILE = "job.toml"
 # Each module has an INSTRUMENT, and is imported only when a job of its kind runs.
@@ -35,10 +35,17 @@ def _spelt(kind: object) -> object:
     return {folded(known): known for known in KINDS}.get(folded(str(kind)), kind)
 
 
-def run_job(path: str | os.PathLike[str], *, tone: str | float | None = None) -> Result:
+def job_file(path: str | os.PathLike[str]) -> Path:
+    """The file that was named, or the job in a folder."""
+    return _job_in(Path(path)) if os.path.isdir(path) else Path(path)  # noqa: PTH112 (Path.is_dir can raise)
+
+
+def run_job(
+    path: str | os.PathLike[str], *, tone: str | float | None = None, camera: str | os.PathLike[str] | None = None
+) -> Result:
     """Carry out the verification or calibration that a job's file, or the job in a folder, describes."""
-    path = _job_in(Path(path)) if os.path.isdir(path) else Path(path)  # noqa: PTH112 (Path.is_dir can raise)
-    inputs = Inputs(path.parent, tone)
+    path = job_file(path)
+    inputs = Inputs(path.parent, tone, camera)
     result = run_named(inputs, path.name)
     return result.replace(
         warnings=tuple(dict.fromkeys([*inputs.warnings, *result.warnings])),
@@ -46,8 +53,8 @@ def run_job(path: str | os.PathLike[str], *, tone: str | float | None = None) ->
     )
 
 
-def run_named(inputs: Inputs, name: str, only: str | None = None, outer: Job | None = None) -> Result:
-    """Run a job among the inputs. One that an `outer` job names takes from it the conditions that it lacks."""
+def _open(inputs: Inputs, name: str, only: str | None = None, outer: Job | None = None) -> tuple[Job, Inputs]:
+    """A job, and the inputs as it sees them: from its own folder, and through its camera file."""
     keys = inputs.toml(name).keys
     keys["kind"] = _spelt(keys.get("kind"))
     try:
@@ -56,15 +63,35 @@ def run_named(inputs: Inputs, name: str, only: str | None = None, outer: Job | N
         if only and keys.get("kind") != only:
             raise Refusal(f'this must be a job of kind "{only}".', f'此任务的种类（kind）须为 "{only}"。')
         own = instrument(keys.get("kind"))
+        seen = inputs.beside(name).through(Job.read({key: keys.get(key) for key in ("kind", "camera")}).camera)
+        if own.from_camera and seen.opened:
+            own.from_camera(keys, seen.opened)
         inherited = outer.model_dump(include={"date", "temperature_c", "humidity_percent"}) if outer else {}
-        job = own.job.read(inherited | keys)
+        return own.job.read(inherited | keys), seen
+    except Refusal as refusal:
+        raise refusal.about(inputs.path(name)) from None
+
+
+def shots_of(inputs: Inputs, name: str) -> list[tuple[Shot, Inputs]]:
+    """The pictures that a job names, each with the inputs through which it will be read."""
+    job, seen = _open(inputs, name)
+    shots = instrument(job.kind).shots
+    return [(shot, seen) for shot in shots(job, seen)] if shots else []
+
+
+def run_named(inputs: Inputs, name: str, only: str | None = None, outer: Job | None = None) -> Result:
+    """Run a job among the inputs. One that an `outer` job names takes from it the conditions that it lacks."""
+    job, seen = _open(inputs, name, only, outer)
+    own = instrument(job.kind)
+    try:
         terms = own.terms(job) if own.terms else None
         months = interval_months(terms, job.certificate.interval_months) if terms else None
     except Refusal as refusal:
         raise refusal.about(inputs.path(name)) from None
-    inputs = inputs.beside(name)
-    laboratory = lab.read_lab(job, inputs, list(KINDS))
-    result = own.run(job, inputs)
+    laboratory = lab.read_lab(job, seen, list(KINDS))
+    result = own.run(job, seen)
+    if seen.opened and seen.opened is not inputs.opened:
+        result = seen.opened.noted(result)
     if terms is None:
         return result
     facts = _facts(job, terms, laboratory, {job.kind, *(part.kind for part in result.parts)}, months)

@@ -7,13 +7,13 @@ from typing import Literal
 import cv2
 import numpy as np
 
+from ...calibration.flat_field import CLIPPED
 from ...calibration.tone import Tone
 from ...cameras.device import Frame
 from ...datasets.images import Picture, load_picture
 from ...errors import Refusal, Text
 from ...vision.focus import edges_of
 
-CLIPPED = 0.985  # of white; luma stays a little below it when one colour clips
 MOST_CLIPPED_EDGES, MOST_CLIPPED_PIXELS = 0.2, 0.005
 DARKEST = 0.15  # of white
 MOST_BLUR_PX, MOST_BLUR = 3.0, 0.0015  # or, in a large picture, that share of its diagonal

@@ -122,7 +122,7 @@ class Camera:
         if self.file.flat:
             dates["dark"] = dates["flat"] if self.file.flat.flat else dates.pop("flat")
         used = {key: date for key, date in dates.items() if key in self.applied}
-        name, statements = self.source.name, []
+        name, statements = Path(self.source.name).name, []
         if used:
             parts = join(Text(f"{NAMES[key]} ({date})", f"{NAMES[key].zh}（{date}）") for key, date in used.items())
             statements.append(Text(f"Applied from {name}: {parts}.", f"已按 {name} 修正：{parts.zh}。"))

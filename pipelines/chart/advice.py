@@ -98,7 +98,12 @@ def _tone(reading: Reading) -> Text | None:
             "The white is clipped, which makes U larger. Lower the exposure until the paper looks light grey.",
             "白色已过曝，U 因此增大。请降低曝光，使纸面呈浅灰色。",
         )
-    if checked and tone.origin == "option" and checked.edge_u_px > NOTABLE_TONE_BLURS * checked.markers[0].blur_px:
+    if checked and tone.is_own and checked.edge_u_px > NOTABLE_TONE_BLURS * checked.markers[0].blur_px:
+        if tone.origin == "calibrated":
+            return Text(
+                "The markers do not agree with the calibrated tone, which U includes. Calibrate the tone again.",
+                "标记与标定的灰度响应不符，已计入 U。请重新标定灰度响应。",
+            )
         return Text(
             f"The markers do not agree with the tone {tone.name}, which U includes. Leave it out to have it fitted.",
             f"标记与灰度响应 {tone.name} 不符，已计入 U。不指定灰度响应即可自动校正。",

@@ -6,11 +6,11 @@ from dataclasses import asdict
 
 from pydantic import JsonValue
 
-from ...calibration.tone import choose_tone
 from ...datasets.images import PictureLike, load_picture
 from ...errors import Refusal, Text
 from ...standards import gb11533, jjg1097_chart
 from ...standards.results import Provenance, Result, worst
+from ..camera.correction import Camera, CameraLike
 from . import advice
 from .drawing import annotate, error_plots
 from .reading import Reading
@@ -32,13 +32,15 @@ def measure_chart(
     distance_m: float | None = None,
     near: bool = False,
     tone: str | float | None = None,
+    camera: CameraLike = None,
 ) -> Result:
     """Measure and judge every optotype in a photo, a scan, a PDF or an array (docs/eye-chart.md)."""
     rules = Rules.chosen(standard, near, distance_m)
     reference = Reference(marker_mm, marker_offset_mm, dpi, top_height_mm)
-    picture = load_picture(photo)
+    calibration = Camera.read(camera)
+    picture, response = calibration.develop(load_picture(photo), tone)
     with naming(picture.source.name):
-        reading = Reading.of(picture, choose_tone(tone, picture.profile, picture.white), reference, rules, rows)
+        reading = Reading.of(picture, response, reference, rules, rows, calibration)
         items = reading.items()
     missing = _beyond_the_picture(reading)
     settings = {"distance_m": rules.distance_m, "near": near, **settings_of(reading)}
@@ -54,7 +56,7 @@ def measure_chart(
         plots=error_plots(items),
         provenance=Provenance(settings=settings).reading([picture.source]),
     )
-    return result.replace(verdict=worst(item.verdict for item in items))
+    return calibration.noted(result).replace(verdict=worst(item.verdict for item in items))
 
 
 @contextmanager

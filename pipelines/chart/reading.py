@@ -14,6 +14,7 @@ from ...standards.decision import Measured
 from ...standards.eye_chart import with_members
 from ...standards.results import Item
 from ...vision.optotypes import Optotype
+from ..camera.correction import Camera
 from .naming import DAMAGED, TOO_SMALL, NamedRow, name_rows
 from .reference import Reference
 from .rules import Rules
@@ -35,9 +36,12 @@ class Reading:
     rules: Rules
 
     @classmethod
-    def of(cls, picture: Picture, tone: Tone, reference: Reference, rules: Rules, rows: str | None) -> Self:
+    def of(
+        cls, picture: Picture, tone: Tone, reference: Reference, rules: Rules, rows: str | None, camera: Camera
+    ) -> Self:
         names = rules.standard.rows if rows is None else parse_rows(rows)
-        survey = survey_chart(picture, tone, reference.method(picture))
+        method = reference.method(picture)  # a dpi counts pixels as they are
+        survey = survey_chart(picture, tone, method, None if method in ("dpi", "pdf") else camera.lens())
         return cls(survey, name_rows(survey, names, given=rows is not None), reference, rules)
 
     @cached_property

@@ -77,7 +77,7 @@ class Sizes:
             ("blur", (row, "optics")): rectangular(optotype.doubt_px),
         }
         terms = {cause: u * length for cause, u in pixels.items()}
-        if self.marker_mm and self.survey.tone.origin != "option":  # the markers' own ink spread passes for tone
+        if self.marker_mm and not self.survey.tone.is_own:  # the markers' own ink spread passes for tone
             terms["tone", "markers"] = 2 * ink * rectangular(MARKER_INK_MM) / self.marker_mm
         return Estimate(0, terms)
 
@@ -120,8 +120,8 @@ class Sizes:
             return 0
         sound = [optotype for row in survey.rows for optotype in row if not optotype.flaw] or survey.rows[0]
         blur_px = max(float(np.median([optotype.blur_px for optotype in sound])), SHARPEST_BLUR_PX)
-        if survey.tone.origin == "option" and not survey.overexposed:
-            return TONE_STATED * blur_px
+        if survey.tone.is_own and not survey.overexposed:
+            return float(np.hypot(TONE_STATED * blur_px, survey.tone.edge_u_px(blur_px)))
         if survey.layout.kind == "letter":
             return (TONE_CLIPPED if survey.overexposed else TONE_UNTESTED) * blur_px
         # Strokes wider than gaps are either spread ink or a wrong tone. Nothing here can tell which, so U allows both.

@@ -5,8 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...calibration import clues
+from ...calibration.known_lens import fit_through
+from ...calibration.lens import Lens
 from ...calibration.marker_tone import CheckedTone, check_tone
-from ...calibration.plane import PHOTO_PRIOR, SCAN_PRIOR, Clue, Plane, fit_plane, square_on
+from ...calibration.plane import PHOTO_PRIOR, SCAN_PRIOR, Clue, Plane, square_on
 from ...calibration.tone import Tone, as_drawn
 from ...datasets.images import Picture
 from ...errors import Refusal
@@ -49,7 +51,7 @@ class Survey:
         return self.method != "pdf" and self.tone.origin != "drawn" and float(np.quantile(brightest, 0.8)) > 0.985
 
 
-def survey_chart(picture: Picture, tone: Tone, method: Method) -> Survey:
+def survey_chart(picture: Picture, tone: Tone, method: Method, lens: Lens | None = None) -> Survey:
     small = reduce(picture.codes, ROUGH_MEGAPIXELS)
     _require_contrast(small.grey)
     sightings = find_markers(picture.codes, thorough=method == "markers")
@@ -62,7 +64,7 @@ def survey_chart(picture: Picture, tone: Tone, method: Method) -> Survey:
         raise _no_markers(len(sightings))
     light = Light(picture.codes, (checked.tone if checked else tone).table)
     rows = measure_letters(light, layout) if layout.kind == "letter" else measure_figures(light, layout)
-    evidence = _Evidence(light, small, layout, rows)
+    evidence = _Evidence(light, small, layout, rows, lens)
     if checked:
         plane, markers = evidence.plane_by_markers(checked.markers)
     else:
@@ -104,6 +106,7 @@ class _Evidence:
     small: Reduced
     layout: Layout
     rows: list[list[Optotype]]
+    lens: Lens | None
 
     def plane_by_markers(self, markers: list[Marker]) -> tuple[Plane, list[Marker]]:
         others = [*self._directions(upright=False), *self._straight_edges()]
@@ -138,7 +141,8 @@ class _Evidence:
     def _fit(self, found: list[Clue], prior: Array, pixel_length: float = 1) -> Plane:
         height, width = self.light.codes.shape
         along = unit(np.mean([row.along for row in self.layout.rows], axis=0))
-        return fit_plane(square_on((width, height), self.layout.points.mean(axis=0), along, pixel_length), found, prior)
+        start = square_on((width, height), self.layout.points.mean(axis=0), along, pixel_length)
+        return fit_through(self.lens, start, found, prior)
 
     def _sound(self) -> list[tuple[Optotype, Array]]:
         """Each measured optotype, with the direction of its row."""

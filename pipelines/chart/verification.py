@@ -23,6 +23,7 @@ from .printing import blemish_items, print_items
 from .reading import Reading, measured
 from .rules import KIND, LABELS, Rules
 from .sheet import sheet_sides
+from .shots import shots
 
 BY_PICTURE = Text(
     "Sizes were measured in pictures, on every optotype, in place of the caliper that JJG 1097 7.4.3 prescribes.",
@@ -74,12 +75,10 @@ def _distance(rules: Rules) -> Text:
 
 
 def _read_photo(job: ChartJob, photo: Photo, number: int, rules: Rules, inputs: Inputs) -> _Shown:
-    picture = inputs.picture(photo.image)
+    picture, tone = inputs.developed(photo.image, photo.tone)
     several = len(job.photos) > 1
     with naming(inputs.path(photo.image)):
-        reading = Reading.of(
-            picture, inputs.tone_of(picture, photo.tone), photo.reference, rules, photo.rows or job.rows
-        )
+        reading = Reading.of(picture, tone, photo.reference, rules, photo.rows or job.rows, inputs.calibration)
         items = reading.items()
     shapes: list[Shape] = []
     if rules.is_gb:
@@ -200,4 +199,4 @@ def _terms(job: ChartJob) -> Terms:
     return replace(jjg1097_chart.TERMS, occasion=job.verification)
 
 
-INSTRUMENT = Instrument(ChartJob, verify_chart, blank_files, demo_files, _terms)
+INSTRUMENT = Instrument(ChartJob, verify_chart, blank_files, demo_files, _terms, shots)

@@ -3,12 +3,16 @@
 import math
 from dataclasses import dataclass
 
-from ...calibration.tone import Tone, choose_tone
+import numpy as np
+
+from ...calibration.lens import Lens
+from ...calibration.tone import Tone
 from ...datasets.images import Picture, PictureLike, load_picture
 from ...errors import Refusal, Text
 from ...standards.decision import COMPONENTS, Measured
 from ...standards.results import Component, Item, Provenance, Result, Shape, View
 from ...vision.crosshair import SIGNS, Crosshair, Polarity, find_crosshair, measure_cross
+from ..camera.correction import Camera, CameraLike
 
 TONE_DOUBT = 1.25  # the power by which an assumed tone may be wrong
 LABELS = {
@@ -35,21 +39,27 @@ TOO_SHARP = Text(
 class Located:
     cross: Crosshair
     budgets: tuple[dict[str, float], dict[str, float]]  # of x and of y, in pixels
+    centre: tuple[float, float]  # the cross's, corrected where the lens is known
 
     def u(self, axis: int) -> float:
         return math.hypot(*self.budgets[axis].values())
 
 
-def locate(picture: Picture, tone: Tone, polarity: Polarity | None) -> Located:
+def locate(picture: Picture, tone: Tone, polarity: Polarity | None, lens: Lens | None = None) -> Located:
     cross = find_crosshair(tone.light(picture.codes), polarity)
     budgets = cross.budget(0), cross.budget(1)
-    if tone.origin == "assumed":
-        light = tone.raised(TONE_DOUBT).light(picture.codes)
+    if tone.origin == "assumed" or tone.u_power:
+        light = tone.raised(1 + tone.u_power if tone.u_power else TONE_DOUBT).light(picture.codes)
         other = measure_cross(light, cross.upright.line, cross.level.line, cross.polarity)
         for axis, budget in enumerate(budgets):
             # A cross so faint that another tone loses it is in doubt by as much again.
             budget["tone"] = abs(other.centre[axis] - cross.centre[axis]) if other else math.hypot(*budget.values())
-    return Located(cross, budgets)
+    if lens is None:
+        return Located(cross, budgets, cross.centre)
+    straight = lens.straighten(np.array(cross.centre))
+    for budget, along in zip(budgets, np.eye(2), strict=True):
+        budget["lens"] = straight.u(along)
+    return Located(cross, budgets, tuple(straight.points[0].tolist()))
 
 
 def view_of(picture: Picture, cross: Crosshair, name: str) -> View:
@@ -64,15 +74,15 @@ def view_of(picture: Picture, cross: Crosshair, name: str) -> View:
 
 
 def measure_crosshair(
-    image: PictureLike, *, polarity: Polarity | None = None, tone: str | float | None = None
+    image: PictureLike, *, polarity: Polarity | None = None, tone: str | float | None = None, camera: CameraLike = None
 ) -> Result:
     """The centre of a cross-hair, in pixels from the middle of the top left one."""
     if polarity not in (None, *SIGNS):
         raise Refusal('the polarity must be "bright" or "dark".', 'polarity 须为 "bright" 或 "dark"。')
-    picture = load_picture(image)
-    chosen = choose_tone(tone, picture.profile, picture.white)
+    calibration = Camera.read(camera)
+    picture, chosen = calibration.develop(load_picture(image), tone)
     try:
-        found = locate(picture, chosen, polarity)
+        found = locate(picture, chosen, polarity, calibration.lens())
     except Refusal as refusal:
         raise refusal.about(picture.source.name) from None
     # The line's ends are known about as well as its middle, times the root of three.
@@ -80,7 +90,7 @@ def measure_crosshair(
     u_roll = math.degrees(math.sqrt(3) * found.u(0) / half_length)
     roll = Measured.of(found.cross.roll_deg, {"scatter": u_roll}).item("roll", "°")
     provenance = Provenance(settings={"tone": str(chosen), "polarity": found.cross.polarity})
-    return Result.of(
+    result = Result.of(
         "crosshair",
         [_coordinate(found, 0), _coordinate(found, 1), roll],
         LABELS,
@@ -89,6 +99,7 @@ def measure_crosshair(
         views=(view_of(picture, found.cross, "crosshair"),),
         provenance=provenance.reading([picture.source]),
     )
+    return calibration.noted(result)
 
 
 def _coordinate(found: Located, axis: int) -> Item:
@@ -96,4 +107,4 @@ def _coordinate(found: Located, axis: int) -> Item:
         Component(name=NAMES[name], u=u, dof=found.cross.dof if name == "scatter" else None)
         for name, u in found.budgets[axis].items()
     )
-    return Item(id="xy"[axis], value=found.cross.centre[axis], unit="px", U=2 * found.u(axis), k=2, budget=budget)
+    return Item(id="xy"[axis], value=found.centre[axis], unit="px", U=2 * found.u(axis), k=2, budget=budget)

@@ -122,13 +122,12 @@ class Reader:
                 "a picture needs arcsec_per_px under [autocollimator] in the job.",
                 "使用图片时，须在任务的 [autocollimator] 中给出 arcsec_per_px。",
             )
-        picture = self.inputs.picture(name)
-        tone = self.inputs.tone_of(picture, keys.tone)
+        picture, tone = self.inputs.developed(name, keys.tone)
         try:
-            found = locate(picture, tone, keys.polarity)
+            found = locate(picture, tone, keys.polarity, self.inputs.calibration.lens())
             cross = found.cross
             view = view_of(picture, cross, "crosshair")
-            self.first = self.first or FirstPicture(view, cross.polarity, cross.centre, str(tone))
+            self.first = self.first or FirstPicture(view, cross.polarity, found.centre, str(tone))
             if (picture.codes.shape, cross.polarity) != (self.first.view.pixels.shape, self.first.polarity):
                 raise Refusal(
                     f"its size or polarity is not that of {self.first.view.source}. Use one camera, and crop nothing.",
@@ -137,9 +136,9 @@ class Reader:
         except Refusal as refusal:
             raise refusal.about(name) from None
         axis, sign = _DIRECTIONS[keys.direction]
-        from_middle = sign * (cross.centre[axis] - (picture.codes.shape[1 - axis] - 1) / 2)
+        from_middle = sign * (found.centre[axis] - (picture.codes.shape[1 - axis] - 1) / 2)
         # If it is the camera that is rolled, and not the reticle, a face's tilt leaks into the reading.
-        leak = (cross.centre[1 - axis] - self.first.centre[1 - axis]) * math.tan(math.radians(cross.roll_deg))
+        leak = (found.centre[1 - axis] - self.first.centre[1 - axis]) * math.tan(math.radians(cross.roll_deg))
         u = math.hypot(found.u(axis), leak) * float(keys.arcsec_per_px)
         return Reading(Decimal(from_middle) * keys.arcsec_per_px, u, cross.dof, keys.scale_U_percent / 200, name)
 

@@ -5,5 +5,6 @@ from ..job import Instrument
 from .examples import blank_files, demo_files
 from .job import EndoscopeJob
 from .procedure import calibrate
+from .shots import shots
 
-INSTRUMENT = Instrument(EndoscopeJob, calibrate, blank_files, demo_files, terms=lambda job: TERMS)
+INSTRUMENT = Instrument(EndoscopeJob, calibrate, blank_files, demo_files, terms=lambda job: TERMS, shots=shots)

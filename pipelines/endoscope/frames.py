@@ -19,6 +19,8 @@ CLIPPED = 0.985  # of the largest code; luma stays a little below it when one co
 SAME_FIELD = 0.015  # relative difference of radius
 # The standard uncertainty of the tone's exponent, relative. Cameras that claim sRGB have gammas of 2.0 to 2.4.
 U_TONE = {"assumed": 0.053, "profile": 0.02, "option": 0.01}
+# A lens or a flat field that was calibrated through the endoscope would correct away the faults that are sought.
+OWN_OPTICS = (("lens", "flat"), Text("the optics are what is being measured", "光学系统本身是被测对象"))
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +46,7 @@ class Frame:
 
     @property
     def u_tone(self) -> float:
-        return U_TONE[self.tone.origin]
+        return self.tone.u_power or U_TONE[self.tone.origin]
 
     def refusal(self, en: str, zh: str) -> Refusal:
         return Refusal(en, zh).about(self.name)

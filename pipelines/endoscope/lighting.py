@@ -96,7 +96,7 @@ def _setup(field: Measured | None, geometry: Geometry | None, u_tone: float) -> 
 
 def _pair(uniform: Frame, lit: Frame | None) -> list[Frame]:
     """The uniform source shows the stop, which the endoscope's own light may not reach."""
-    _require_flat(uniform)
+    require_flat(uniform)
     if lit is None:
         return [uniform]
     names = join([uniform.name, lit.name], " and ", " 与 ")
@@ -111,11 +111,11 @@ def _pair(uniform: Frame, lit: Frame | None) -> list[Frame]:
         )
     if sharp:
         in_one_field([uniform, lit])
-    _require_flat(lit := replace(lit, stop=uniform.stop))
+    require_flat(lit := replace(lit, stop=uniform.stop))
     return [uniform, lit]
 
 
-def _require_flat(frame: Frame) -> None:
+def require_flat(frame: Frame) -> None:
     small, factor = reduce(frame.light, 240)
     inside = frame.stop.mask(small.shape, 0.08 * frame.stop.radius, factor)
     ground = cv2.medianBlur(small, 5)

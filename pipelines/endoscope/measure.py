@@ -5,16 +5,16 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...calibration.dot_grid import straightness
-from ...calibration.tone import choose_tone
 from ...datasets.images import PictureLike, load_picture
 from ...errors import Refusal, Text
 from ...standards import endoscope as standard
 from ...standards.decision import Measured
 from ...standards.results import Provenance, Result
 from ...vision.rays import fit_circle
+from ..camera.correction import Camera, CameraLike, ToneOption
 from .curves import HEIGHTS, LEAST_REACH, RADIAL, TOO_SMALL, distortion_plot
 from .findings import NO_STOP, Findings
-from .frames import Frame
+from .frames import OWN_OPTICS, Frame
 from .job import DISTANCE_MPE_MM, Distortion, EndoscopeJob, Resolution
 
 DOT_SIZE = Text("size of the dots", "圆斑大小")
@@ -24,8 +24,6 @@ GIVE_PUPIL = Text(
 )
 U_DISTANCE_MM = standard.rectangular(DISTANCE_MPE_MM)
 
-ToneOption = str | float | None
-
 
 def measure_rings(
     image: PictureLike,
@@ -34,13 +32,15 @@ def measure_rings(
     distance_mm: float | None = None,
     pupil_distance_mm: float | None = None,
     tone: ToneOption = None,
+    camera: CameraLike = None,
 ) -> Result:
     """The radii of the field and the rings in pixels; with their diameters and distance, field angle and distortion."""
     from .field import distortion, field_and_direction
     from .geometry import fit_geometry
     from .sightings import ring_shapes, rings_in, see_rings
 
-    frame, found = _frame(image, tone), Findings()
+    frame, calibration = _frame(image, tone, camera)
+    found = Findings()
     rings = rings_in(frame)
     if frame.stop.shape != "frame":
         budget = {"scatter": frame.stop.u_radius, "tone": 0.15 * frame.stop.blur}
@@ -65,7 +65,7 @@ def measure_rings(
         found.warnings += [NO_STOP] if frame.stop.shape == "frame" else []
         found.warnings += [] if geometry.knows_pupil else [GIVE_PUPIL]
     found.views.append(frame.view("rings", shapes))
-    return _result("rings", found, frame)
+    return _result("rings", found, frame, calibration)
 
 
 def measure_resolution(
@@ -77,11 +77,12 @@ def measure_resolution(
     pupil_distance_mm: float | None = None,
     contrast_percent: float = 10,
     tone: ToneOption = None,
+    camera: CameraLike = None,
 ) -> Result:
     """The limit in line pairs per mm; with the distances of the target and the pupil, in cycles per degree too."""
     from .resolution import Bench, resolution
 
-    frame = _frame(image, tone)
+    frame, calibration = _frame(image, tone, camera)
     if (widest_um is None) == (usaf_coarsest is None):
         raise Refusal(
             "name the target: its widest bar (--widest), or its largest USAF group and element (--usaf).",
@@ -92,24 +93,28 @@ def measure_resolution(
     settings = Resolution.read(target | {"frames": [shot]})
     found = resolution([(frame, distance_mm)], settings, Bench(U_DISTANCE_MM, _pupil(_job(pupil_distance_mm))))
     found.items = [item.replace(note=found.at_least.get(item.id, item.note)) for item in found.items]
-    return _result("resolution", found, frame)
+    return _result("resolution", found, frame, calibration)
 
 
 def measure_mtf(
-    image: PictureLike, *, region: tuple[int, int, int, int] | None = None, tone: ToneOption = None
+    image: PictureLike,
+    *,
+    region: tuple[int, int, int, int] | None = None,
+    tone: ToneOption = None,
+    camera: CameraLike = None,
 ) -> Result:
     """MTF50 and MTF10 of a slanted edge, in cycles per pixel. A region is x, y, width and height."""
     from .sharpness import sharpness
 
-    frame = _frame(image, tone)
-    return _result("mtf", sharpness([frame], region=region), frame)
+    frame, calibration = _frame(image, tone, camera)
+    return _result("mtf", sharpness([frame], region=region), frame, calibration)
 
 
-def measure_dots(image: PictureLike, *, tone: ToneOption = None) -> Result:
+def measure_dots(image: PictureLike, *, tone: ToneOption = None, camera: CameraLike = None) -> Result:
     """Radial distortion from a grid of dots, and how straight its rows and columns are once that is corrected."""
     from .sightings import grid_in, grid_shapes
 
-    frame = _frame(image, tone)
+    frame, calibration = _frame(image, tone, camera)
     grid, fit = grid_in(frame)
     points, radial = frame.in_field(grid.centres[fit.kept]), fit.radial
     residual = frame.stop.radius * straightness(radial.corrected(points), grid.places[fit.kept])
@@ -118,7 +123,7 @@ def measure_dots(image: PictureLike, *, tone: ToneOption = None) -> Result:
     found.items.append(standard.item_of("residual", Measured(value=residual)))
     if np.abs(points).max() < LEAST_REACH or not radial.is_sound():
         found.items.append(standard.unknown("radial_distortion", TOO_SMALL))
-        return _result("dots", found, frame)
+        return _result("dots", found, frame, calibration)
     value = float(radial.percent_at(standard.DISTORTION_AT))
     # Distortion moves a dot's centroid from the image of its centre, by the square of its size.
     size = float(np.median(grid.radii)) / frame.stop.radius
@@ -139,12 +144,13 @@ def measure_dots(image: PictureLike, *, tone: ToneOption = None) -> Result:
             f"径向畸变取物方视场高度的 70 % 处，视场以{edge.zh}为界。",
         )
     )
-    return _result("dots", found, frame)
+    return _result("dots", found, frame, calibration)
 
 
-def _frame(image: PictureLike, tone: ToneOption) -> Frame:
-    picture = load_picture(image)
-    return Frame.of(picture, choose_tone(tone, picture.profile, picture.white))
+def _frame(image: PictureLike, tone: ToneOption, camera: CameraLike) -> tuple[Frame, Camera]:
+    calibration = Camera.read(camera)
+    calibration.withhold(*OWN_OPTICS)
+    return Frame.of(*calibration.develop(load_picture(image), tone)), calibration
 
 
 def _job(pupil_distance_mm: float | None, **tables: object) -> EndoscopeJob:
@@ -156,5 +162,6 @@ def _pupil(job: EndoscopeJob) -> Measured | None:
     return None if job.pupil_distance_mm is None else Measured.of(job.pupil_distance_mm, {"reference": U_DISTANCE_MM})
 
 
-def _result(kind: str, found: Findings, frame: Frame) -> Result:
-    return found.result(kind, provenance=Provenance(settings={"tone": str(frame.tone)}).reading([frame.picture.source]))
+def _result(kind: str, found: Findings, frame: Frame, calibration: Camera) -> Result:
+    provenance = Provenance(settings={"tone": str(frame.tone)}).reading([frame.picture.source])
+    return calibration.noted(found.result(kind, provenance=provenance))

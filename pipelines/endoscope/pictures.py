@@ -9,7 +9,7 @@ from ...standards.decision import Measured
 from ..job import Inputs
 from .field import distortion, field_and_direction
 from .findings import NO_STOP, Findings
-from .frames import Frame, in_one_field
+from .frames import OWN_OPTICS, Frame, in_one_field
 from .geometry import Geometry, fit_geometry
 from .job import EndoscopeJob
 from .lighting import lighting
@@ -28,10 +28,10 @@ def measure_pictures(
 ) -> tuple[Findings, Measured | None, dict[str, str]]:
     """The findings, the pupil's distance as now known, and the tone that each picture was taken to have."""
     found, tones = Findings(), {}
+    inputs.calibration.withhold(*OWN_OPTICS)
 
     def load(name: str) -> Frame:
-        picture = inputs.picture(name)
-        frame = Frame.of(picture, inputs.tone_of(picture, job.tone))
+        frame = Frame.of(*inputs.developed(name, job.tone))
         tones[frame.name] = str(frame.tone)
         return frame
 

@@ -38,7 +38,7 @@ def resolution(shots: Sequence[tuple[Frame, float | None]], settings: Resolution
     repeats: dict[str, list[dict[str, Measured | Text]]] = {}
     for number, (frame, distance_mm) in enumerate(shots, 1):
         shapes = []
-        for ladder in _ladders(frame, target):
+        for ladder in ladders_in(frame, target):
             _check_scale(frame, ladder, target, distance_mm, bench)
             place, limit = _place(frame, ladder), limit_of(frame, ladder, target)
             own = repeats.setdefault(place, [])
@@ -61,7 +61,7 @@ def resolution(shots: Sequence[tuple[Frame, float | None]], settings: Resolution
     return found
 
 
-def _ladders(frame: Frame, target: Target) -> list[Ladder]:
+def ladders_in(frame: Frame, target: Target) -> list[Ladder]:
     parts = [find_tribars(frame.light, frame.stop)] if target.usaf else separate(find_gratings(frame.light))
     ladders = [climb(part, frame.stop, target.directions, target.per_octave) for part in parts]
     if not any(ladders):

@@ -2,8 +2,9 @@
 
 from ..job import Instrument
 from .blanks import blank_files
+from .camera import pixel_size_from, shots
 from .demo import demo_files
 from .job import ScaleJob
 from .verification import terms, verify
 
-INSTRUMENT = Instrument(ScaleJob, verify, blank_files, demo_files, terms)
+INSTRUMENT = Instrument(ScaleJob, verify, blank_files, demo_files, terms, shots, pixel_size_from)

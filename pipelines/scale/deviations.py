@@ -58,6 +58,7 @@ def report_deviations(
         budget = {
             "scatter": math.hypot(*(max(line.x.u, typical) for line in pair)) * pixel_um,
             "blur": math.hypot(*((U_CENTRE + line.misfit) * line.blur / 2 for line in pair)) * pixel_um,
+            "lens": math.hypot(zero.u_lens.x, frame.u_lens.x) * pixel_um,
             PIXEL_SIZE: offset_um(frame) * float(microscope.pixel_U_percent) / 200,
             STAGE: (float(microscope.stage_U_um) + float(microscope.stage_U_um_per_m) * length_um / 1e6) / 2,
             "resolution": step_um / math.sqrt(6),

@@ -7,7 +7,9 @@ from decimal import Decimal
 
 import numpy as np
 
+from ...calibration.lens import Lens
 from ...calibration.line_widths import blur_u, tone_u
+from ...calibration.tone import Tone
 from ...datasets.images import Codes, Picture
 from ...datasets.tables import Row
 from ...errors import Refusal
@@ -17,6 +19,7 @@ from ...vision.graduations import Graduation, measure_graduation
 from ..job import Inputs
 from .findings import FRAME_COLUMNS, filled_rows, line_name, rows_by_line
 from .job import Microscope, ScaleJob
+from .straightening import LineDoubt, straighten_line
 
 MAX_FRAMES = 5000
 QUARTER_TURNS = {"right": 0, "down": 1, "left": 2, "up": 3}
@@ -33,6 +36,8 @@ class Frame:
     shape: tuple[int, ...]
     tone: str
     u_tone_px: float
+    seen: Graduation  # before the lens's correction, to be drawn
+    u_lens: LineDoubt
 
     @property
     def name(self) -> str:
@@ -89,8 +94,14 @@ def _upright(picture: Picture, microscope: Microscope) -> Codes:
 
 
 def _measure(row: Row, line: Decimal, microscope: Microscope, inputs: Inputs) -> Frame:
-    picture = inputs.picture(row.text("image"))
-    tone, codes = inputs.tone_of(picture, microscope.tone), _upright(picture, microscope)
+    picture, tone = inputs.developed(row.text("image"), microscope.tone)
+    return measure_frame(picture, tone, row, line, microscope, inputs.calibration.lens())
+
+
+def measure_frame(
+    picture: Picture, tone: Tone, row: Row, line: Decimal, microscope: Microscope, lens: Lens | None = None
+) -> Frame:
+    codes = _upright(picture, microscope)
     pixel_um, stage = float(microscope.pixel_um), row.number("stage_mm")
     # Among several lines, the stage says which is meant, unless it counts from somewhere else than line 0.
     expected = 0 if stage is None else float(line - stage) * 1000 / pixel_um
@@ -103,7 +114,8 @@ def _measure(row: Row, line: Decimal, microscope: Microscope, inputs: Inputs) ->
         ).about(row.text("image"))
     mark = row.choice("mark", MARKS) if row.text("mark") else ""
     u_tone = tone_u(tone, graduation.levels, graduation.blur)
-    return Frame(row, line, stage, mark, graduation, codes.shape, str(tone), u_tone)
+    straight, u_lens = straighten_line(graduation, lens, QUARTER_TURNS[microscope.grows])
+    return Frame(row, line, stage, mark, straight, codes.shape, str(tone), u_tone, graduation, u_lens)
 
 
 def camera_angle(frames: list[Frame]) -> float:
@@ -126,7 +138,7 @@ def stage_positions_um(frames: list[Frame], microscope: Microscope, required: bo
 
 def frame_view(frame: Frame, verdict: Verdict, microscope: Microscope, inputs: Inputs) -> View:
     """The frame read again, with the line, the measuring axis, and a box about each break and mark."""
-    line = frame.graduation
+    line = frame.seen
     picture = inputs.beside(microscope.frames).picture(frame.row.text("image"))
 
     def box(top: float, bottom: float, half: float) -> tuple[tuple[float, float], ...]:

@@ -57,7 +57,15 @@ class Inspection(Section):
 
 class Microscope(Section):
     frames: Annotated[FileName, about("Table of frames, one for each line", "图像表，每条刻线一幅")]
-    pixel_um: Annotated[Number, about("Pixel size on the scale, µm", "像素当量，µm", ge=Decimal("0.02"), le=5)]
+    pixel_um: Annotated[
+        Number,
+        about(
+            "Pixel size, µm, unless the camera file has it",
+            "像素当量，µm（相机文件中已有则不填）",
+            ge=Decimal("0.02"),
+            le=5,
+        ),
+    ]
     pixel_U_percent: Annotated[NotNegative, about("Its U (k = 2), %", "其 U（k = 2），%", le=10)] = Decimal("0.2")
     tone: Annotated[Line | None, about('"linear", "srgb" or a gamma', '灰度响应："linear"、"srgb" 或伽马值')] = None
     grows: Annotated[

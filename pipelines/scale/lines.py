@@ -6,15 +6,18 @@ import numpy as np
 
 from ...calibration.line_widths import blur_u, is_clipped, tone_u
 from ...calibration.pixel_size import Pitch, fit_pitch
-from ...calibration.tone import Tone, choose_tone
+from ...calibration.tone import Tone
 from ...datasets.images import Picture, PictureLike, load_picture
 from ...errors import Refusal, Text
 from ...standards.decision import Measured
 from ...standards.lengths import parse_length_um
+from ...standards.line_scale_words import PIXEL_SIZE
 from ...standards.results import Item, Plot, Provenance, Result, Series, Shape, View
 from ...vision.comb_lines import CombLines, measure_comb
 from ...vision.combs import FEWEST_LINES, Comb, find_comb
-from ...vision.line_profiles import RESOLVED
+from ...vision.line_profiles import RESOLVED, Floats
+from ..camera.correction import Camera, CameraLike
+from .straightening import straighten_comb
 
 PITCH_U_PERCENT = 0.1  # at k = 2: 1 µm over a 1 mm micrometer
 NOTABLE_VARIATION = 0.005
@@ -23,6 +26,7 @@ SAMPLING_PX = 0.01  # a line that runs along the pixel grid is sampled at only o
 LABELS = {
     "lines": Text("Lines", "刻线数"),
     "pitch": Text("Pitch", "刻线间距"),
+    "pitch_length": Text("Pitch on the object", "物方刻线间距"),
     "pixel_size": Text("Pixel size", "像素当量"),
     "angle": Text("Turn, clockwise", "顺时针转角"),
     "width": Text("Line width", "刻线宽度"),
@@ -38,6 +42,21 @@ _RELATIVE = Text(
     "Errors are from the even scale that fits the outlined lines best, and include the lens's distortion.",
     "偏差相对于所标刻线的最佳拟合等分尺，其中含有镜头畸变。",
 )
+_CORRECTED = Text(
+    "Errors are from the even scale that fits the outlined lines best.", "偏差相对于所标刻线的最佳拟合等分尺。"
+)
+_PITCH_GIVEN = Text("the pitch was given", "已给出刻线间距")
+WIDTH_DOUBTS = _TOO_FINE, _CLIPPED = (
+    Text(
+        "The lines are too fine for this picture to show their width. Magnify them, or focus better. "
+        "Finer lines still may have merged: check that the pitch is that of the lines found.",
+        "刻线太细，此图无法测出线宽。请提高放大倍数或重新调焦。更密的刻线可能已连成一片，请核对间距是否对应所找到的刻线。",
+    ),
+    Text(
+        "The picture is clipped at white or black, which hides the lines' width. Change the exposure.",
+        "图像亮部或暗部已饱和，无法测出线宽。请调整曝光。",
+    ),
+)
 
 
 def measure_lines(
@@ -46,33 +65,58 @@ def measure_lines(
     *,
     pitch_U_percent: float = PITCH_U_PERCENT,
     tone: str | float | None = None,
+    camera: CameraLike = None,
 ) -> Result:
-    """Measure the finest scale in a picture. With its `pitch`, such as "10um", lengths are in µm and not pixels."""
-    pitch_um = None if pitch is None else float(parse_length_um(pitch))
-    if not 0 <= pitch_U_percent <= 10:
-        raise Refusal("the pitch's uncertainty must be from 0 to 10 %.", "刻线间距的不确定度须在 0 至 10 % 之间。")
-    picture = load_picture(image)
-    response = choose_tone(tone, picture.profile, picture.white)
-    light = response.light(picture.codes)
+    """Measure the finest scale in a picture. Lengths are in µm with its `pitch`, such as "10um", or a pixel size."""
+    calibration = Camera.read(camera)
+    picture, response = calibration.develop(load_picture(image), tone)
+    comb, lines = find_lines(picture, response)
+    return calibration.noted(lines_result(picture, response, comb, lines, pitch, pitch_U_percent, calibration))
+
+
+def find_lines(picture: Picture, tone: Tone) -> tuple[Comb, CombLines]:
+    light = tone.light(picture.codes)
     comb = find_comb(light)
     lines = comb and measure_comb(light, comb)
     if not comb or not lines:
         raise _NO_SCALE.about(picture.source.name)
+    return comb, lines
 
+
+def lines_result(
+    picture: Picture,
+    response: Tone,
+    comb: Comb,
+    lines: CombLines,
+    pitch: str | None,
+    pitch_U_percent: float,
+    camera: Camera,
+) -> Result:
+    pitch_um = None if pitch is None else float(parse_length_um(pitch))
+    if not 0 <= pitch_U_percent <= 10:
+        raise Refusal("the pitch's uncertainty must be from 0 to 10 %.", "刻线间距的不确定度须在 0 至 10 % 之间。")
+    lines, by_lens = straighten_comb(lines, camera.lens())
     fitted = fit_pitch(lines)
     size, unit = (pitch_um / fitted.value, "µm") if pitch_um else (1.0, "px")
-    pitch_budget = {"scatter": fitted.u_scatter, "lens": fitted.u_lens}
+    pitch_budget = {"scatter": fitted.u_scatter, "lens": math.hypot(fitted.u_lens, by_lens.pitch)}
     items = [Item(id="lines", value=len(comb.places)), Measured.of(fitted.value, pitch_budget).item("pitch", "px")]
     shares = {}
     if pitch_um:
         shares = {name: u / fitted.value for name, u in pitch_budget.items()}
         shares["reference"] = pitch_U_percent / 200
         items.append(Measured.of(size, {name: size * u for name, u in shares.items()}).item("pixel_size", "µm"))
+        camera.passed_over["scale"] = _PITCH_GIVEN
+    elif known := camera.scale():
+        size, unit, shares = known.pixel_um, "µm", {"reference": known.U_percent / 200}
+        budget = {name: size * u for name, u in pitch_budget.items()} | {
+            PIXEL_SIZE: size * fitted.value * shares["reference"]
+        }
+        items.append(Measured.of(size * fitted.value, budget).item("pitch_length", unit))
     items.append(Item(id="angle", value=round(math.degrees(lines.angle), 3), unit="°"))
-    errors = _errors(lines, fitted, size, unit)
+    errors = _errors(lines, fitted, size, unit, by_lens.errors)
     items.append(max(errors, key=lambda error: abs(error.value or 0)).replace(id="largest_error", members=errors))
     if not (doubt := _width_doubt(lines, fitted)):
-        items.append(_width(lines, response, size, unit, math.hypot(*shares.values())))
+        items.append(_width(lines, response, size, unit, math.hypot(*shares.values()), by_lens.width))
 
     settings = {"tone": str(response), "pitch_um": pitch_um, "pitch_U_percent": pitch_U_percent}
     return Result.of(
@@ -80,22 +124,24 @@ def measure_lines(
         items,
         LABELS,
         warnings=tuple(filter(None, [doubt, *_warnings(comb, lines, fitted)])),
-        statements=(_RELATIVE,),
+        statements=(_CORRECTED if by_lens.pitch else _RELATIVE,),
         views=(_view(picture, lines),),
         plots=(_plot(lines, errors, unit),),
         provenance=Provenance(settings={**settings}).reading([picture.source]),
     ).replace(labels=LABELS)
 
 
-def _errors(lines: CombLines, pitch: Pitch, size: float, unit: str) -> tuple[Item, ...]:
+def _errors(lines: CombLines, pitch: Pitch, size: float, unit: str, u_lens: Floats) -> tuple[Item, ...]:
     sampling = math.hypot(SAMPLING_PX, lines.misfit * lines.blur)
     return tuple(
-        Measured.of(size * error, {"scatter": size * u, "blur": size * sampling}).item(f"error/{number}", unit)
-        for number, error, u in zip(lines.numbers, pitch.errors, lines.u_places, strict=True)
+        Measured.of(size * error, {"scatter": size * u, "blur": size * sampling, "lens": size * lens}).item(
+            f"error/{number}", unit
+        )
+        for number, error, u, lens in zip(lines.numbers, pitch.errors, lines.u_places, u_lens, strict=True)
     )
 
 
-def _width(lines: CombLines, tone: Tone, size: float, unit: str, scale_share: float) -> Item:
+def _width(lines: CombLines, tone: Tone, size: float, unit: str, scale_share: float, u_lens: float) -> Item:
     """The mean width, with each line's among its members."""
 
     def width(item_id: str, pixels: float, scatter: float) -> Item:
@@ -104,6 +150,7 @@ def _width(lines: CombLines, tone: Tone, size: float, unit: str, scale_share: fl
             "blur": blur_u(pixels, lines.blur, lines.misfit),
             "tone": tone_u(tone, lines.levels, lines.blur),
             "reference": pixels * scale_share,
+            "lens": u_lens,
         }
         return Measured.of(size * pixels, {name: size * u for name, u in budget.items()}).item(item_id, unit)
 
@@ -116,17 +163,8 @@ def _width_doubt(lines: CombLines, pitch: Pitch) -> Text | None:
     width = float(np.median(lines.widths))
     # Without a stretch of plain ground between them, lines of any width look alike.
     if width < max(RESOLVED * lines.blur, 1.5) or pitch.value - width < 4 * lines.blur:
-        return Text(
-            "The lines are too fine for this picture to show their width. Magnify them, or focus better. "
-            "Finer lines still may have merged: check that the pitch is that of the lines found.",
-            "刻线太细，此图无法测出线宽。请提高放大倍数或重新调焦。更密的刻线可能已连成一片，请核对间距是否对应所找到的刻线。",
-        )
-    if is_clipped(lines.levels):
-        return Text(
-            "The picture is clipped at white or black, which hides the lines' width. Change the exposure.",
-            "图像亮部或暗部已饱和，无法测出线宽。请调整曝光。",
-        )
-    return None
+        return _TOO_FINE
+    return _CLIPPED if is_clipped(lines.levels) else None
 
 
 def _warnings(comb: Comb, lines: CombLines, pitch: Pitch) -> list[Text]:

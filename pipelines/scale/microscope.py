@@ -91,6 +91,7 @@ def _straightness(frames: list[Frame], length_mm: float, microscope: Microscope,
     budget = {
         "scatter": 2 * statistics.fmean(axis.y.u for axis in axes),
         "blur": 2 * U_CENTRE * statistics.fmean(frame.graduation.blur for frame in frames),
+        "lens": 2 * max(frame.u_lens.y for frame in frames),
         STAGE: float(microscope.stage_straightness_um) / math.sqrt(3) / pixel_um,
     }
     item = ruling.in_microns(float(np.ptp(bend)), budget, microscope).item("straightness", "µm", jjg.clause("8"))

@@ -77,7 +77,7 @@ def _luck(count: int) -> float:
 
 def width(frame: Frame, microscope: Microscope) -> Item:
     line = frame.graduation.width
-    budget = {"scatter": line.u, "blur": frame.u_blur_px, "tone": frame.u_tone_px}
+    budget = {"scatter": line.u, "blur": frame.u_blur_px, "tone": frame.u_tone_px, "lens": frame.u_lens.width}
     item = in_microns(line.value, budget, microscope).item(f"width/{frame.name}", "µm", jjg.clause("7.1"))
     limits = (jjg.WIDTH_UM - jjg.WIDTH_TOLERANCE_UM, jjg.WIDTH_UM + jjg.WIDTH_TOLERANCE_UM)
     return judged(item, limits, fault=picture_fault(frame))
@@ -113,7 +113,8 @@ def width_uniformity(frames: list[Frame], microscope: Microscope) -> Item | None
 def line_length(frames: list[Frame], microscope: Microscope) -> Item | None:
     def one(frame: Frame) -> Item:
         line = frame.graduation
-        microns = in_microns(line.length, {"blur": line.blur / 2, "tone": frame.u_tone_px}, microscope)
+        budget = {"blur": line.blur / 2, "tone": frame.u_tone_px, "lens": frame.u_lens.length}
+        microns = in_microns(line.length, budget, microscope)
         length = Measured.of(microns.value / 1000, {part.name: part.u / 1000 for part in microns.budget})
         return judged(length.item("line_length", "mm", jjg.clause("7.1")), (jjg.LINE_LENGTH_MM, None))
 
@@ -126,7 +127,8 @@ def perpendicularity(frames: list[Frame]) -> Item | None:
         if line.axis:
             scatter = math.hypot(line.angle.u, line.axis.angle.u) * ARCMIN * _luck(len(frames))
             lean = abs(line.angle.value - line.axis.angle.value) * ARCMIN
-            item = Measured.of(lean, {"scatter": scatter, "lens": U_SKEW_ARCMIN}).item("perpendicularity", "′")
+            lens = math.hypot(U_SKEW_ARCMIN, frame.u_lens.angle * ARCMIN)
+            item = Measured.of(lean, {"scatter": scatter, "lens": lens}).item("perpendicularity", "′")
             limit = jjg.PERPENDICULARITY_ARCMIN
             yield frame, judged(item.replace(clause=jjg.clause("9.1"), exclusive=True), (None, limit), limit)
 

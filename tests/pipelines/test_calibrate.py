@@ -167,7 +167,7 @@ def test_a_flat_field_evens_the_light_and_mends_bad_pixels(tmp_path):
     response[100, 200] = 0.1
 
     def frames(light, seeds):
-        return [bench.expose(light * response, 12, seed) + 64 for seed in seeds]
+        return [np.minimum(bench.expose(light * response, 12, seed) + 64, 4095) for seed in seeds]
 
     result = graticule.calibrate_flat(frames(0.7, range(8)), darks=frames(0, range(8, 12)), camera=path)
     assert set(read_camera(path)[0].flat.bad_pixels) == {(200, 100), *map(tuple, bench.hot.tolist())}

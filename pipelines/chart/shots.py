@@ -1,0 +1,23 @@
+"""The pictures that an eye chart's job needs."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from ...errors import Text
+from ..job import Inputs, Shot
+from .job import ChartJob
+from .reading import Reading
+from .rules import Rules
+
+
+def shots(job: ChartJob, inputs: Inputs) -> Iterator[Shot]:
+    rules = Rules.chosen(job.standard, job.near, job.distance_m)
+    for photo in job.photos:
+        what = (
+            Text(f"rows {photo.rows}", f" {photo.rows} 各行") if photo.rows else Text("the whole chart", "整张视力表")
+        )
+        cards = Text(", with the marker cards", "，连同标记卡") if photo.marker_mm else Text("", "")
+        rows = photo.rows or job.rows
+        find = partial(Reading.of, reference=photo.reference, rules=rules, rows=rows, camera=inputs.calibration)
+        instruction = Text(f"Show {what}{cards}.", f"请拍入{what.zh}{cards.zh}。")
+        yield Shot(inputs.path(photo.image), instruction, find, photo.tone)
