@@ -3,7 +3,7 @@
 import datetime
 import re
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
@@ -36,6 +36,7 @@ class Entries:
     path: Path
     model: type[Section]
     form: Json
+    completed: Callable[[Json], Json] = dict  # with the keys that a run fills in by itself
 
     def keys(self) -> Json:
         return read_keys(self.folder, self.path)
@@ -54,7 +55,7 @@ class Entries:
         """Every fault that shows without measuring, each with its place."""
         found = [{"place": place, "text": text} for place, text in self._faults_of_files(keys)]
         try:
-            self.model.model_validate(keys)
+            self.model.model_validate(self.completed(keys))
         except ValidationError as error:
             for fault in error.errors():
                 lacking = fault["type"] == "missing"

@@ -1,11 +1,13 @@
 """A job's folder: its file, what is uploaded into it, and where its results lie."""
 
+import copy
 import datetime
 import hashlib
 import itertools
 import os
 import re
 import threading
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path, PureWindowsPath
@@ -59,7 +61,15 @@ class StoredJob:
 
     def entries(self) -> Entries:
         kind = kind_of(self.keys())
-        return Entries(self.folder, self.home / JOB_FILE, instrument(kind).job, job_form(kind))
+        return Entries(self.folder, self.home / JOB_FILE, instrument(kind).job, job_form(kind), self._with_camera)
+
+    def _with_camera(self, keys: Json) -> Json:
+        """A camera file may know a required key. If it cannot be read, the run says so."""
+        fill_in, keys = instrument(kind_of(keys)).from_camera, copy.deepcopy(keys)
+        if fill_in and isinstance(keys.get("camera"), str):
+            with suppress(Refusal):
+                fill_in(keys, self.folder.inputs(self.home).through(keys["camera"]).calibration)
+        return keys
 
     def files(self) -> list[str]:
         found = (path for path in self.home.iterdir() if path.suffix.lower() in UPLOADS and path.name != MANIFEST)

@@ -66,6 +66,7 @@ LABELS = {
     "photos.marker_mm": Text("Markers' black square, mm", "标记黑色方块的边长，mm"),
     "photos.dpi": Text("Or the scan's resolution, dpi", "或：扫描分辨率，dpi"),
     "photos.top_height_mm": Text("Or the top row by caliper, mm", "或：首行视标的卡尺读数，mm"),
+    "camera": Text("The camera's calibration file, if it has one", "相机标定文件（如有）"),
     "grade": Text("The grade asked for", "申请的等别"),
     "rings.diameters_mm": Text("Rings' diameters, to the middle of each line, mm", "各圆环的直径（按线条中心），mm"),
     "nominal.angular_resolution": Text("Angular resolution at the centre, C/°", "中心角分辨力，C/°"),

@@ -1,6 +1,9 @@
 """What a live view can look for, before any job has said how large it is. Each search refuses with advice."""
 
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 
 from ...calibration.tone import Tone, choose_tone
 from ...cameras.device import Device, Frame
@@ -9,17 +12,16 @@ from ...datasets.stored_sets import Settings
 from ...errors import Refusal, Text
 from ...vision.combs import find_comb
 from ...vision.crosshair import find_crosshair
-from ...vision.dots import find_dots
 from ...vision.graduations import measure_graduation
-from ...vision.gratings import find_gratings
 from ...vision.slanted_edge import find_edge
-from ...vision.tribars import find_tribars
 from ..chart.survey import survey_chart
+from ..endoscope.bars import Target as Bars
 from ..endoscope.frames import Frame as Field
-from ..endoscope.sightings import rings_in
+from ..endoscope.job import Resolution
+from ..endoscope.resolution import ladders_in
+from ..endoscope.sightings import four_dots, grid_in, rings_in
 from .checks import Check, Finder, check_frame, check_target, picture_of
 
-LEAST_DOTS, LEAST_PATCHES = 4, 6
 LINE_WIDTHS = (0.004, 0.012, 0.036)  # as shares of the frame's width
 
 
@@ -46,36 +48,42 @@ def _developed(frame: Frame) -> tuple[Picture, Tone]:
     return picture, choose_tone(None, picture.profile, picture.white)
 
 
-def _require(found: object, what: Text) -> None:
-    if not found:
-        raise Refusal(f"no {what} was found. Aim at it, and focus.", f"未找到{what.zh}，请对准并调焦。")
+def _any_of(what: Text, *searches: Callable[[], object]) -> None:
+    for search in searches:
+        with suppress(Refusal):
+            if search():
+                return
+    raise Refusal(f"no {what} was found. Aim at it, and focus.", f"未找到{what.zh}，请对准并调焦。")
 
 
 def _dots(picture: Picture, tone: Tone) -> None:
     field = Field.of(picture, tone)
-    _require(len(find_dots(field.light, field.stop).centres) >= LEAST_DOTS, Text("pattern of dots", "圆斑"))
+    _any_of(Text("grid or set of four dots", "四个圆斑或点阵"), lambda: four_dots(field), lambda: grid_in(field))
 
 
 def _bars(picture: Picture, tone: Tone) -> None:
-    field = Field.of(picture, tone)
-    seen = len(find_gratings(field.light)) >= LEAST_PATCHES
-    _require(seen or len(find_tribars(field.light, field.stop)) >= LEAST_PATCHES, Text("bar target", "分辨力板"))
+    """Of either kind. The sizes named here only tell the kinds apart."""
+    field, kinds = (
+        Field.of(picture, tone),
+        (Resolution.read({"widest_um": 80}), Resolution.read({"usaf_coarsest": [0, 1]})),
+    )
+    _any_of(Text("resolution target", "分辨力板"), *(partial(ladders_in, field, Bars.of(kind)) for kind in kinds))
 
 
 def _edge(picture: Picture, tone: Tone) -> None:
     field = Field.of(picture, tone)
-    _require(find_edge(field.light, field.stop), Text("straight edge", "直边"))
+    _any_of(Text("straight edge", "直边"), lambda: find_edge(field.light, field.stop))
 
 
 def _graduation(picture: Picture, tone: Tone) -> None:
     light = tone.light(picture.codes)
     tries = ((own, share * own.shape[1]) for own in (light, light.T.copy()) for share in LINE_WIDTHS)
-    found = any(measure_graduation(own, width_px, own.shape[1] / 2, width_px / 4) for own, width_px in tries)
-    _require(found, Text("graduation", "刻线"))
+    searches = (partial(measure_graduation, own, width, own.shape[1] / 2, width / 4) for own, width in tries)
+    _any_of(Text("graduation", "刻线"), *searches)
 
 
 def _lines(picture: Picture, tone: Tone) -> None:
-    _require(find_comb(tone.light(picture.codes)), Text("scale of even lines", "等间距刻线"))
+    _any_of(Text("scale of even lines", "等间距刻线"), lambda: find_comb(tone.light(picture.codes)))
 
 
 TARGETS = {

@@ -79,7 +79,7 @@ def see_rings(frame: Frame, diameters_mm: Sequence[float], distance_mm: float) -
 def see_dots(frame: Frame, target: Distortion, distance_mm: float) -> Seen:
     if target.pitch_mm:
         return _see_grid(frame, target.pitch_mm, distance_mm)
-    centres, radii, ink = _four_dots(frame)
+    centres, radii, ink = four_dots(frame)
     middle = complex(centres.mean())
     origin, turn = complex(frame.in_field(middle)), float(np.angle(centres[0] - middle))
     edges = [outline_of(frame.light, centre, radius, ink) for centre, radius in zip(centres, radii, strict=True)]
@@ -101,7 +101,7 @@ def see_dots(frame: Frame, target: Distortion, distance_mm: float) -> Seen:
     return Seen(frame, Sighting(Marks.joined(marks), distance_mm, origin, turn), shapes, listed, next_ring_mm=unseen)
 
 
-def _four_dots(frame: Frame) -> tuple[Array, Array, int]:
+def four_dots(frame: Frame) -> tuple[Array, Array, int]:
     """Their centres in turn, their radii and their polarity. Dust is smaller, and a mark at the centre is nearer."""
     dots = find_dots(frame.light, frame.stop)
     large = np.flatnonzero(dots.radii > 0.6 * dots.radii.max(initial=0))

@@ -13,7 +13,8 @@ const MOST_MISSING = 8;
 
 /** The keys of every job, the instrument's own, each section, the particulars, and the result. */
 function stepsOf(form, values) {
-  const plain = form.fields.filter((field) => !isPart(field));
+  const takesPictures = Object.keys(form.targets).length > 0 || "camera" in values;
+  const plain = form.fields.filter((field) => !isPart(field) && (field.key !== "camera" || takesPictures));
   const parts = form.fields.filter(isPart);
   const own = withStrays(plain.filter((field) => !field.common && !field.step), form.fields, values);
   const grouped = [...new Set(plain.map((field) => say(field.step)).filter(Boolean))].map((title) => {

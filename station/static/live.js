@@ -83,6 +83,7 @@ async function liveView({ signal, target, take, use }) {
       put(outcome, h("p.fault", sentence(error.message)));
     }
     isTaking = false;
+    shutter.setAttribute("aria-disabled", "false");
   }
 
   function report({ name, folder, faults }) {
@@ -97,7 +98,10 @@ async function liveView({ signal, target, take, use }) {
     if (faults.length) outcome.prepend(h("div.doubts.undecided", doubts));
   }
 
-  controls.element.addEventListener("change", ({ target: changed }) => changed.matches("select") && show(null, "…"));
+  controls.element.addEventListener("change", ({ target: changed }) => {
+    if (changed.matches("select")) show(null, "…");
+    put(outcome);
+  });
   show(null, "…");
   watch();
   return h("div.live", stage, h("div.stack", controls.element, lamps, shutter, outcome));

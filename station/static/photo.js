@@ -106,7 +106,7 @@ function measured(draft, form, signal) {
     const isSettled = draft.current && photoVerdict(draft.result) !== "undecided";
     showNext({ heading: isSettled ? t("Take note", "请注意") : t("What to do next", "下一步"), texts: [...unplaced, ...adviceList(draft)] });
     if (entered.querySelector("details .fault:not([hidden])")) entered.querySelector("details").open = true;
-    entered.classList.toggle("first", draft.current ? !isSettled : entered.matches(".first") || draft.state.faults.length > 0);
+    if (draft.current ? !isSettled : draft.state.faults.length) entered.classList.add("first");
     picture.classList.toggle("outdated", !draft.current);
   });
   if (!draft.state.running) draft.checkIfNeeded();
