@@ -2,13 +2,17 @@ PYTHON ?= python3
 BIN := $(CURDIR)/.venv/bin
 READY := .venv/.ready
 
-.PHONY: demo test lint benchmark validate
+.PHONY: demo test lint benchmark browser validate
 
 demo: $(READY)
 	"$(BIN)/graticule" demo
 
-test: $(READY)
+test: $(READY) browser
 	"$(BIN)/pytest" -q -n auto
+
+# The station's tests drive a real browser, and fail without one.
+browser:
+	@bash .ci/install-browser
 
 # mypy must see the root under the package's name, so it runs on a link to it.
 lint: $(READY)

@@ -30,6 +30,7 @@ def describe(result: Result, sizes_px: Mapping[str, object]) -> dict[str, Any]:
         "document": facts and facts.document,
         "due": facts and facts.due,
         "lab": facts and facts.lab.get("name"),
+        "is_empty": result.verdict == "measured" and not (facts and facts.document),
         "objections": facts.objections if facts else (),
         "missing": [{"id": name, "label": result.label(name)} for name in result.missing],
         "parts": [_part(part, prefix, sizes_px) for prefix, part in with_parts(result).items()],
@@ -41,6 +42,7 @@ def _part(result: Result, prefix: str, sizes_px: Mapping[str, object]) -> dict[s
     return {
         "kind": result.kind,
         "standard": result.standard,
+        "regulation": result.certification and result.certification.regulation,
         "advice": [*result.warnings, *_reasons(result)],
         "statements": result.statements,
         "items": [_item(item, result) for item in result.items],

@@ -17,7 +17,7 @@ from ..pipelines.job import FileName, Job, Section
 from ..pipelines.lab import Lab
 from ..pipelines.registry import JOB_FILE, instrument
 from .values import Json
-from .words import CHOICES, LABELS, STEPS, TARGETS, TITLES, without_choices
+from .words import ANSWERS, CHOICES, LABELS, STEPS, TARGETS, TITLES, without_choices
 
 UNASKED = ("format", "kind")
 MOST_IN_A_MENU = 8
@@ -35,7 +35,7 @@ def job_form(kind: str) -> Json:
     for field in form["fields"]:
         field["common"] = field["key"] in Job.known_keys()
         field["step"] = next((title for title, keys in STEPS.items() if field["key"] in keys), None)
-    return form | {"targets": TARGETS.get(kind, {})}
+    return form | {"targets": TARGETS.get(kind, {}), "answers": ANSWERS}
 
 
 @cache

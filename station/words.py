@@ -61,6 +61,20 @@ TARGETS = {
     "line-scale": {"microscope.frames": "graduation", "interferometer.runs.frames": "graduation"},
     "encoder": dict.fromkeys(("division", "repeatability", "reversal", "zero"), "crosshair"),
 }
+# Where to enter what is missing, for the ids that are not named like their key.
+ANSWERS = {
+    **dict.fromkeys(("heights", "growths", "rows"), "photos"),
+    **dict.fromkeys(("direction", "field"), "rings"),
+    **dict.fromkeys(("edge_uniformity", "illumination_efficacy", "overall_efficacy"), "lighting"),
+    **dict.fromkeys(("width", "width_spread"), "inspection.widths_um"),
+    "angular_resolution": "resolution",
+    "bar": "inspection.bar_length_mm",
+    "cri": "colour",
+    "length": "interferometer",
+    "line_length": "inspection.line_lengths_mm",
+    "nominal_length": "length_mm",
+    "points": "readings",
+}
 # For descriptions that make sense only beside their key.
 LABELS = {
     "photos.marker_mm": Text("Markers' black square, mm", "标记黑色方块的边长，mm"),

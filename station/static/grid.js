@@ -43,8 +43,9 @@ export function drawGrid(draft, place, name, cells) {
   function drawRow(row, columns) {
     const cell = (_, column) => {
       const label = `${cells[0]?.[column] ?? ""} ${row + 1}`;
-      const size = Math.min(Math.max(4, ...cells.slice(0, 3).map((own) => lettersIn(own[column]))), 24);
-      return h("td", h("input", { value: cells[row]?.[column] ?? "", size, "aria-label": label, autocomplete: "off" }));
+      const own = h("input", { value: cells[row]?.[column] ?? "", "aria-label": label, autocomplete: "off" });
+      own.style.width = `${2 + Math.min(Math.max(5, ...cells.slice(0, 3).map((line) => lettersIn(line[column]))), 24)}ch`;
+      return h("td", own);
     };
     return h("tr", h("th", { scope: "row" }, String(row + 1)), Array.from({ length: columns }, cell));
   }

@@ -34,9 +34,11 @@ function stepsOf(form, values) {
 
 const stepAt = (steps, place) => steps.find((step) => step.fields.some((field) => field.key === place[0]));
 
-/** The field that a missing item most likely asks for, going by their names. */
+/** The field that a missing item most likely asks for: by the station's word, else by their names. */
 function placeOf(id, form) {
   const places = form.fields.flatMap((field) => [[field.key], ...(field.fields ?? []).map((own) => [field.key, own.key])]);
+  const known = form.answers[id.split("/")[0]]?.split(".");
+  if (places.some((place) => place.join() === known?.join())) return known;
   const words = id.split("/").slice(0, 2).reverse();
   const named = (word) => places.filter((place) => `${place.at(-1)}_`.startsWith(`${word}_`));
   return words.flatMap(named).sort((a, b) => a.length - b.length)[0];
@@ -55,6 +57,7 @@ export async function jobScreen({ job, step: wanted }, signal) {
     drawing = new AbortController();
     put(sheet, step.id === RESULT ? resultStep(draft, drawing.signal) : formStep(draft, step, steps, go));
     draft.announce("state");
+    requestAnimationFrame(() => (list.scrollLeft += buttons[steps.indexOf(step)].getBoundingClientRect().left - innerWidth / 3));
   }
 
   function go(to, place) {
@@ -62,7 +65,6 @@ export async function jobScreen({ job, step: wanted }, signal) {
     history.replaceState(null, "", link("job", { job, step: step.id }));
     draw();
     const field = [...sheet.querySelectorAll("[data-place]")].find((own) => own.dataset.place === JSON.stringify(place));
-    buttons[steps.indexOf(step)].scrollIntoView({ block: "nearest", inline: "center" });
     (field?.querySelector("input, select, textarea, button") ?? sheet.querySelector("h2")).focus();
   }
 
@@ -91,7 +93,7 @@ function formStep(draft, step, steps, go) {
   const [before, after] = [-1, 1].map((offset) => steps[steps.indexOf(step) + offset]);
   return h(
     "section.card.stack",
-    h("div", h("h2", { tabindex: -1 }, step.title), step.part?.about && h("p.hint", say(step.part.about))),
+    h("div", h("h2", { tabindex: -1 }, step.title), step.part && say(step.part.about) !== step.title && h("p.hint", say(step.part.about))),
     step.part ? drawPart(draft, step.part, [step.part.key]) : drawFields(draft, step.fields),
     h("footer.actions", before && button(t("Back", "上一步"), () => go(before)), button(t("Next", "下一步"), () => go(after), ".next")),
   );
@@ -100,7 +102,7 @@ function formStep(draft, step, steps, go) {
 function resultStep(draft, signal) {
   const drawPartOf = (part) => {
     const pieces = piecesOf(draft, part);
-    const heading = h("h3", [say(kindOf(part.kind).title), part.standard].filter(Boolean).join(" · "));
+    const heading = h("h3", say(part.regulation) || part.standard);
     const pictures = pieces.pictures.length > 0 && h("div.pictures", pieces.pictures);
     return [heading, pieces.items, pieces.rows, pieces.folded, pictures, pieces.plots, pieces.statements];
   };
@@ -111,7 +113,8 @@ function resultStep(draft, signal) {
   );
 }
 
-function earned({ document, due, service }) {
+function earned({ document, due, service, is_empty: isEmpty }) {
+  if (isEmpty) return t("Nothing has been measured yet.", "尚无测量结果。");
   if (document === "notice") return t("A notice of failure can be issued.", "可出具检定结果通知书。");
   if (!document) return t("No certificate yet.", "尚不能出具证书。");
   if (service === "calibration") return t("A calibration certificate can be issued, for what was measured.", "可就已测项目出具校准证书。");
@@ -164,9 +167,10 @@ function panel(draft, form, steps, go, signal) {
     issue.textContent = state.issuing ? t("Writing…", "正在生成…") : label;
     // Only what the operator has seen may be issued.
     issue.setAttribute("aria-disabled", !draft.current || state.issuing);
-    issue.classList.toggle("primary", draft.current && Boolean(result.document));
+    const isIssued = state.documents.some((set) => set.current);
+    issue.classList.toggle("primary", draft.current && Boolean(result.document) && !isIssued);
   });
-  const verdict = verdictBox(draft, signal, (result) => result.verdict, earned);
+  const verdict = verdictBox(draft, signal, (result) => (result.is_empty ? "unchecked" : result.verdict), earned);
   return h("aside.panel.stack", { "aria-label": t("Where the job stands", "任务状态") }, verdict, todo, h("div.actions", check, issue), shelf);
 }
 

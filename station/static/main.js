@@ -21,7 +21,7 @@ function drawFrame(current) {
     camera: t("Camera", "相机"),
     lab: t("Laboratory", "实验室"),
   };
-  const tab = ([name, words]) => h("a", { href: link(name), "aria-current": name === (current === "job" ? "jobs" : current) && "page" }, words);
+  const tab = ([name, words]) => h("a", { href: link(name), "aria-current": name === current && "page" }, words);
   const translate = async () => {
     switchLanguage();
     await show();

@@ -117,13 +117,13 @@ function measured(draft, form, signal) {
   };
   const actions = h(
     "div.actions",
-    h("a.button.primary", { href: link("job", { job: draft.name }) }, t("Go on to the certificate", "继续填写，出具证书")),
-    button(t("Replace the photo", "更换照片"), () => chooseFiles("picture", false, retake)),
-    h("a.button", { href: link("") }, t("Another chart", "测量另一张表")),
+    h("a.button.primary", { href: link("job", { job: draft.name }) }, t("To the certificate", "继续，出具证书")),
+    button(t("Replace photo", "更换照片"), () => chooseFiles("picture", false, retake)),
+    h("a.button", { href: link("") }, t("Another chart", "另测一张")),
   );
   const scope = (result) => {
     const isOfRows = photoVerdict(result) === result.rows_verdict;
-    const judged = isOfRows ? t("heights, growth and counts only", "仅含视标尺寸、增率和个数") : t("on an item that the whole job shows", "不合格项目见完整任务");
+    const judged = isOfRows ? t("heights, growth and counts only", "仅含尺寸、增率、个数") : t("on an item that the whole job shows", "不合格项目见完整任务");
     return `${result.parts[0].standard} · ${judged}`;
   };
   entered.addEventListener("keydown", (event) => event.key === "Enter" && event.target.matches("input") && draft.run());

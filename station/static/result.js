@@ -62,7 +62,7 @@ function value(item, text) {
   const sign = { fail: "✕ ", undecided: "? " }[item.verdict];
   const title = `${say(item.label)}: ${t("details and budget", "详情与不确定度分量")}`;
   const style = sign ? `.plain.value.marked.${item.verdict}` : ".plain.value";
-  return h("td", button([text && sign, text || "…"], () => openBudget(item), style, { title }));
+  return h("td", button([text && sign, text || h("span.faint", t("note", "说明"))], () => openBudget(item), style, { title }));
 }
 
 function rowTable(items, line) {

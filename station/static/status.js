@@ -74,13 +74,15 @@ export function documentSets(job, sets) {
     "notice.pdf": t("Notice of failure", "检定结果通知书"),
     "record.pdf": t("Record", "原始记录"),
   };
-  const download = (set, file) =>
-    h("a.button", { href: url("document", { job, name: `${set}/${file}` }), download: true }, icon("download"), names[file]);
+  const download = (set, file, current) => {
+    const href = url("document", { job, name: `${set}/${file}` });
+    return h(current && file !== "record.pdf" ? "a.button.primary" : "a.button", { href, download: true }, icon("download"), names[file]);
+  };
   return sets.map(({ set, files, time, current }) =>
     h(
       current ? "div.documents" : "div.documents.earlier",
       h("p.hint", `${set} · ${time}`, !current && t(" · from earlier entries", " · 依据修改前的内容")),
-      h("div.actions", files.map((file) => download(set, file))),
+      h("div.actions", files.map((file) => download(set, file, current))),
     ),
   );
 }
