@@ -377,7 +377,8 @@ def capture(
         raise Refusal(
             "give either -o FOLDER or --job. A job names its own frames and takes one exposure; only it takes "
             "--camera and --unattended.",
-            "请给出 -o 文件夹或 --job 之一。使用 --job 时，图片由任务指定，且只能有一个曝光时间；--camera 和 --unattended 只用于 --job。",
+            "请给出 -o 文件夹或 --job 之一。使用 --job 时，图片由任务指定，且只能有一个曝光时间；"
+            "--camera 和 --unattended 只用于 --job。",
         )
     if as_json:
         _print_json(taken)

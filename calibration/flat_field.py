@@ -37,7 +37,7 @@ class Stack:
 
     @property
     def u(self) -> float:
-        return self.noise / self.count**0.5
+        return self.noise / float(np.sqrt(self.count))
 
     def scaled(self, white: int) -> "Stack":
         return Stack(self.mean / white, self.noise / white, self.count)

@@ -137,7 +137,7 @@ def _covariance(normal: Array, parts: list[_Part]) -> Array:
     """Errors within a view are not independent, so it is widened to match the effect of leaving each view out."""
     changes = np.array([np.linalg.solve(normal - part.normal, part.gradient) for part in parts])
     jackknife = np.cov(changes.T, bias=True) * (len(parts) - 1)
-    return np.asarray(np.linalg.inv(normal) * max(1, np.trace(normal @ jackknife) / min(SHARED, len(parts))))
+    return np.asarray(np.linalg.inv(normal) * max(1, np.trace(normal @ jackknife) / SHARED))
 
 
 def _centred(view: BoardView, terms: Array, pose: Array) -> BoardView:

@@ -98,7 +98,8 @@ class CameraFile(Value):
         size, own = (" × ".join(map(str, sides)) for sides in (picture.codes.shape[::-1], self.size_px))
         if size != own:
             raise Refusal(
-                f"it has {size} pixels, and {name} is for {own}. Do not crop, turn or scale it; or calibrate this size.",
+                f"it has {size} pixels, and {name} is for {own}. "
+                "Do not crop, turn or scale it; or calibrate this size.",
                 f"图片为 {size} 像素，而 {name} 对应 {own} 像素。请勿裁剪、旋转或缩放图片，或按此尺寸重新标定。",
             ).about(picture.source.name)
         region = picture.settings.region

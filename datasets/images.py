@@ -54,7 +54,7 @@ class Picture:
 
 
 def load_picture(given: PictureLike, name: str | None = None) -> Picture:
-    """Read a file or a stored set of one scene, or take an array (grey, RGB or RGBA; 8 bits, 16 bits or linear floats)."""
+    """A file, a stored set of one scene, or an array (grey, RGB or RGBA; 8 bits, 16 bits or linear floats)."""
     if isinstance(given, np.ndarray):
         return Picture(_grey(given), source_of(name or "array", given.tobytes()))
     path = Path(given)

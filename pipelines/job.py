@@ -144,11 +144,9 @@ class Inputs:
 
     def through(self, name: str | None) -> "Inputs":
         """With the camera file of the option, or else the one that a job names."""
-        if self.camera is None and name is None:
-            return self
-        if self.camera is None and name:
-            return replace(self, opened=self._open(self.path(name), self._name(name)))
-        path = Path(self.camera or "").absolute()
+        if self.camera is None:
+            return replace(self, opened=self._open(self.path(name), self._name(name))) if name else self
+        path = Path(self.camera).absolute()
         on_one_drive = path.anchor == self.folder.absolute().anchor
         name = Path(os.path.relpath(path, self.folder) if on_one_drive else path).as_posix()
         return self if self.opened else replace(self, opened=self._open(self.camera, name))

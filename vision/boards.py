@@ -61,7 +61,9 @@ def _charuco(grey: Array, size: tuple[int, int]) -> BoardView | None:
     for board, outlines, numbers in _charuco_layouts(grey, size):
         corners, ids, *_ = cv2.aruco.CharucoDetector(board).detectBoard(grey, None, None, outlines, numbers)
         if ids is not None and len(ids) >= (len(best.points) + 1 if best else FEWEST_POINTS):
-            best = BoardView(np.array(board.getChessboardCorners(), float)[ids.ravel(), :2], corners.reshape(-1, 2))
+            best = BoardView(
+                np.array(board.getChessboardCorners(), float)[ids.ravel().astype(int), :2], corners.reshape(-1, 2)
+            )
     return best
 
 
@@ -116,7 +118,7 @@ def _measured(light: Light, rough: BoardView, kind: str) -> BoardView | None:
     else:
         dots = np.array([_dot(light, at, spacing) for at, spacing in pairs])
         view = BoardView(rough.places, dots[:, :2], dots[:, 2])
-    view = view.only(np.isfinite(view.points).all(axis=1))
+    view = view.only(np.isfinite(view.points.sum(axis=1)))
     spans_a_plane = len(view.points) >= FEWEST_POINTS and np.linalg.eigvalsh(np.cov(view.places.T))[0] > 0.2
     return view if spans_a_plane else None
 

@@ -88,14 +88,15 @@ class Camera:
         """A lone file of 16 bits does not say how many it uses, and the camera file does."""
         assert self.file
         tone = self.file.tone if stated is None and "tone" not in self.withheld else None
-        for part in filter(None, (tone, None if "dark" in self.withheld else self.file.flat)):
+        flat = None if "dark" in self.withheld else self.file.flat
+        for own in (*([tone.bits] if tone else []), *([flat.bits] if flat else [])):
             bits = picture.white.bit_length()
-            if bits != part.bits and not (picture.bits is None and 8 < bits < part.bits):
+            if bits != own and not (picture.bits is None and 8 < bits < own):
                 raise Refusal(
-                    f"it has {bits} bits, and the camera was calibrated with {part.bits}. Use the same pixel format.",
-                    f"图片为 {bits} 位，而相机按 {part.bits} 位标定。请使用相同的像素格式。",
+                    f"it has {bits} bits, and the camera was calibrated with {own}. Use the same pixel format.",
+                    f"图片为 {bits} 位，而相机按 {own} 位标定。请使用相同的像素格式。",
                 ).about(picture.source.name)
-            picture = replace(picture, bits=part.bits)
+            picture = replace(picture, bits=own)
         return picture
 
     def _tone(self, picture: Picture, stated: ToneOption) -> Tone:

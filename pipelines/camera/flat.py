@@ -50,7 +50,7 @@ def calibrate_flat(
     session = Session.begin(camera)
     lit, unlit = _read(session, flats, "flat"), _read(session, darks, "dark")
     sample = _sample(lit, unlit)
-    flat, dark = (frames and frames.stack.scaled(sample.white) for frames in (lit, unlit))
+    flat, dark = (frames.stack.scaled(sample.white) if frames else None for frames in (lit, unlit))
     _require_exposed(flat, dark)
     bad = _bad_pixels(flat, dark)
     (flat_map, u_flat), (dark_map, u_dark) = (stack.pattern(bad) if stack else (None, 0.0) for stack in (flat, dark))

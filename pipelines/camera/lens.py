@@ -129,7 +129,7 @@ def _items(fit: LensFit, seen: list[_Seen]) -> list[Item]:
     worst_px = 2 * float(fit.lens.shape_u_px(pinning.lattice(fit.lens)).max())
     return [
         *(Measured.of(value, {"scatter": u}).item(name, "px" if name in TERMS[:4] else "") for name, value, u in terms),
-        Item(id="rms", value=fit.rms_px, unit="px", members=tuple(each)),
+        Item(id="rms", value=round(fit.rms_px, 4), unit="px", members=tuple(each)),
         Item(id="views", value=len(seen)),
         Item(id="coverage", value=round(100 * pinning.coverage(fit)), unit="%"),
         Item(id="correction_U", value=float(f"{worst_px:.2g}"), unit="px"),
@@ -139,7 +139,7 @@ def _items(fit: LensFit, seen: list[_Seen]) -> list[Item]:
 def _coverage_view(fit: LensFit, name: str, backdrop: Array) -> View:
     """Where the board lay in every view, drawn on the first."""
     hulls = (cv2.convexHull(view.points.astype(np.float32)).reshape(-1, 2) for view in fit.views)
-    shapes = tuple(Shape(points=hull.tolist()) for hull in hulls)
+    shapes = tuple(Shape(points=tuple((float(x), float(y)) for x, y in hull)) for hull in hulls)
     return View(name="lens-views", source=name, shapes=shapes, pixels=backdrop)
 
 

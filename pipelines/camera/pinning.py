@@ -38,7 +38,8 @@ def not_pinned(views: list[Text]) -> Refusal:
 def require_enough(count: int) -> None:
     if count < FEWEST_VIEWS:
         raise Refusal(
-            f"too few different views show the board: {count}. Take about ten, out to the picture's corners and {TILT}.",
+            f"too few different views show the board: {count}. "
+            f"Take about ten, out to the picture's corners and {TILT}.",
             f"拍到标定板的不同图片只有 {count} 幅。请拍摄十幅左右，覆盖画面四角，并使{TILT.zh}。",
         )
 

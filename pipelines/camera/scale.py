@@ -51,8 +51,8 @@ def calibrate_scale(
         ).about(picture.source.name)
     measured = lines_result(picture, response, comb, lines, pitch, pitch_U_percent, session.camera)
     size = measured.item("pixel_size")
-    assert size.value and size.U
-    U_percent = 100 * size.U / size.value
+    assert size.value
+    U_percent = 100 * (size.U or 0) / size.value
     if len(lines.numbers) < FEWEST_LINES or U_percent > MOST_U_PERCENT:
         raise Refusal(
             f"{len(lines.numbers)} lines give the pixel size to {U_percent:.2g} %. Show {FEWEST_LINES} or more, set "

@@ -1,8 +1,9 @@
 """The pictures of the autocollimator's cross-hair that an encoder's job needs."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
 
+from ...datasets.tables import Column
 from ...errors import Text
 from ..job import Inputs, Shot
 from .division import POLYGON, RUNS
@@ -23,6 +24,7 @@ def shots(job: EncoderJob, inputs: Inputs) -> Iterator[Shot]:
 def _cells(job: EncoderJob, reader: Reader) -> Iterator[tuple[str, Text]]:
     """Each cell that may name a picture, in the order of the work: a whole turn before the next."""
     division = job.division
+    tables: list[tuple[str | None, Sequence[Column]]]
     tables = [(name, POLYGON) for name in (division.readings, *division.subdivision) if division.method == "polygon"]
     tables += [(division.readings, RUNS)] * (division.method == "permutation")
     tables += [(job.repeatability.readings, REPEATABILITY), (job.reversal.readings, REVERSAL)]

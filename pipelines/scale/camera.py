@@ -52,5 +52,6 @@ def pixel_size_from(keys: dict[str, Any], camera: "Camera") -> None:
         raise Refusal(
             f"microscope.pixel_um is {stated.pixel_um}, and the camera file says {known.pixel_um:.5g}. "
             "Remove the key, or calibrate the scale again.",
-            f"microscope.pixel_um 为 {stated.pixel_um}，而相机文件为 {known.pixel_um:.5g}。请删去此项，或重新标定像素当量。",
+            f"microscope.pixel_um 为 {stated.pixel_um}，而相机文件为 {known.pixel_um:.5g}。"
+            "请删去此项，或重新标定像素当量。",
         )

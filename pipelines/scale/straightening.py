@@ -10,6 +10,9 @@ from ...vision.comb_lines import CombLines
 from ...vision.graduations import Graduation
 from ...vision.line_profiles import Floats
 
+# A lens bends a line, whose measured place is the mean along it. Two points this far out give that mean.
+GAUSS = 1 / math.sqrt(3)
+
 
 @dataclass(frozen=True, eq=False)
 class CombDoubt:
@@ -35,21 +38,29 @@ def straighten_comb(lines: CombLines, lens: Lens | None) -> tuple[CombLines, Com
     """Places and widths are corrected. The ends stay, to be drawn on the picture."""
     if lens is None:
         return lines, CombDoubt(0, np.zeros(len(lines.places)), 0)
-    middles, along = lines.ends.mean(axis=1), np.array([math.cos(lines.angle), math.sin(lines.angle)])
-    here, beyond = lens.straighten(middles), lens.straighten(middles + along)
-    chord = here.points[-1] - here.points[0]
-    moved = here.points @ chord / np.linalg.norm(chord) - middles @ _unit(middles[-1] - middles[0])
-    shifts, numbers = here.shifts @ along, lines.numbers - lines.numbers.mean()
+    along = np.array([math.cos(lines.angle), math.sin(lines.angle)])
+    middles, halves = lines.ends.mean(axis=1), np.diff(lines.ends, axis=1)[:, 0] / 2
+    seen = np.array([middles + GAUSS * halves, middles - GAUSS * halves, middles + GAUSS * halves + along])
+    one, other, beyond = np.moveaxis(_varied(lens, seen), 1, 0)
+    places = (one + other) / 2 @ _unit(np.diff((one + other)[0, [0, -1]], axis=0)[0])
+    widths = lines.widths * ((beyond - one) @ along)
+    shifts, numbers = places[1:] - places[0], lines.numbers - lines.numbers.mean()
     slopes = shifts @ numbers / (numbers @ numbers)
     bends = shifts - shifts.mean(axis=1, keepdims=True) - np.outer(slopes, numbers)
-    u_width = np.linalg.norm((beyond.shifts @ along - shifts) * lines.widths, axis=0).max()
-    stretch = (beyond.points - here.points) @ along
-    corrected = replace(lines, places=lines.places + moved, widths=lines.widths * stretch)
-    return corrected, CombDoubt(float(np.linalg.norm(slopes)), np.linalg.norm(bends, axis=0), float(u_width))
+    moved = places[0] - middles @ _unit(middles[-1] - middles[0])
+    u_width = float(np.linalg.norm(widths[1:] - widths[0], axis=0).max())
+    doubt = CombDoubt(float(np.linalg.norm(slopes)), np.linalg.norm(bends, axis=0), u_width)
+    return replace(lines, places=lines.places + moved, widths=widths[0]), doubt
 
 
 def _unit(vector: Floats) -> Floats:
     return np.asarray(vector / np.linalg.norm(vector))
+
+
+def _varied(lens: Lens, points: Floats) -> Floats:
+    """As corrected, then once for each source of uncertainty, along a new first axis."""
+    straight = lens.straighten(points)
+    return np.vstack([straight.points[None], straight.points + straight.shifts]).reshape(-1, *points.shape)
 
 
 def straighten_line(line: Graduation, lens: Lens | None, quarter_turns: int) -> tuple[Graduation, LineDoubt]:
@@ -77,10 +88,9 @@ def straighten_line(line: Graduation, lens: Lens | None, quarter_turns: int) -> 
 
 
 def _straighten_turned(lens: Lens, points: Floats, quarter_turns: int) -> Floats:
-    """Complex points: as corrected, then once for each source of uncertainty."""
+    """`_varied`, of complex points in a turned frame."""
     turn, sides = (-1j) ** quarter_turns, np.array(lens.size_px) - 1
     middle, turned_middle = complex(*sides) / 2, complex(*sides[:: -1 if quarter_turns % 2 else 1]) / 2
     taken = (points - turned_middle) / turn + middle
-    straight = lens.straighten(np.column_stack([taken.real, taken.imag]))
-    varied = np.vstack([straight.points[None], straight.points + straight.shifts]) @ [1, 1j]
+    varied = _varied(lens, np.column_stack([taken.real, taken.imag])) @ [1, 1j]
     return np.asarray((varied - middle) * turn + turned_middle)

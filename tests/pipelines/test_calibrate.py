@@ -142,7 +142,7 @@ def test_the_tone_curve_is_recovered(method, tmp_path):
 
 
 def test_a_linear_camera_with_a_black_level():
-    bench = Bench((400, 300), sensor=Sensor(tone="linear"))
+    bench = Bench((400, 300), vignetting=0, sensor=Sensor(tone="linear"))
     series = [bench.expose(0.04 + time * bench.wedge(), 12) for time in (0.25, 0.5, 1, 2)]
     result = graticule.calibrate_tone(series, exposures_ms=[1, 2, 4, 8])
     assert result.item("gamma").value == pytest.approx(np.log(0.71 / 0.21) / np.log(3), abs=0.015)

@@ -172,6 +172,5 @@ def test_every_key_is_described_in_both_languages(kind):
 
 def test_the_tone_option_beats_the_job(tmp_path):
     (tmp_path / "grey.pgm").write_bytes(b"P5 16 16 255 " + bytes(range(256)))
-    picture = Inputs(tmp_path).picture("grey.pgm")
-    assert Inputs(tmp_path).tone_of(picture, "linear").name == "linear"
-    assert Inputs(tmp_path, "2.2").tone_of(picture, "linear").name == "2.2"
+    assert Inputs(tmp_path).developed("grey.pgm", "linear")[1].name == "linear"
+    assert Inputs(tmp_path, "2.2").developed("grey.pgm", "linear")[1].name == "2.2"
