@@ -100,5 +100,13 @@ class FlatField:
         return np.asarray(np.clip(light, 0, 1))
 
 
+def encoded(light: Array, curve: Array) -> tuple[Array, Array]:
+    """Light as 16-bit codes of a curve, and their table. Sharpening, for one, can be undone only in such codes."""
+    steps = np.linspace(0, 1, 65536)
+    # Looked up by the root of the light, which keeps the steps fine in the dark.
+    by_root = np.rint(np.interp(steps**2, curve, np.linspace(0, 65535, len(curve)))).astype(np.uint16)
+    return by_root.take(np.rint(65535 * np.sqrt(light)).astype(np.uint16)), _light(steps, curve)
+
+
 def _light(shares: Array, curve: Array) -> Array:
     return np.asarray(np.interp(shares, np.linspace(0, 1, len(curve)), curve), np.float32)

@@ -15,6 +15,7 @@ LEAST_SCATTER_PX = 0.02
 RADIAL_PRIOR = np.array([0.5, 0.2, 0.05])  # how far each term moves the picture's corner, as a share of its radius
 TANGENTIAL_PRIOR = 0.01
 BOARD_PRIOR = np.array([0.002, 0.002, 0.002])  # its stretch, and its bow each way, as shares of its size
+LOOSE_FOCAL = 0.2  # a relative uncertainty at which the views say nothing of the focal length
 SHARED = 12  # the lens's nine terms and the board's three
 
 
@@ -84,6 +85,11 @@ def _refine(views: Sequence[BoardView], size_px: tuple[int, int], shared: Array,
         belief = _belief(shared, size_px)
         normal = sum(part.normal for part in parts) + np.diag(belief)
         step = np.linalg.solve(normal, sum(part.gradient for part in parts) - belief * shared)
+        if (
+            np.linalg.inv(normal)[0, 0] > (LOOSE_FOCAL * shared[0]) ** 2
+        ):  # it would wander off, so the rest fits without it
+            held = normal + np.diag([1e6 / shared[0] ** 2, *[0] * (SHARED - 1)])
+            step = np.linalg.solve(held, normal @ step)
         if step @ normal @ step + sum(part.gain for part in parts) < 1e-3:
             break
         damping = max(1, 5 * np.abs(step[:2] / shared[:2]).max())

@@ -69,6 +69,7 @@ def _run(centres: Array, areas: Array, first: tuple[int, ...]) -> list[int]:
 
 def block_levels(codes: Array) -> tuple[Array, Array]:
     """The mean of each small block of a picture, and how much its pixels differ beyond noise."""
+    codes = cv2.medianBlur(codes, 3)  # a hot pixel would be a black level of its own
     side = max(max(codes.shape) // BLOCKS_ACROSS, 4)
     rows, columns = codes.shape[0] // side, codes.shape[1] // side
 

@@ -17,6 +17,7 @@ from ...vision.focus import edges_of
 MOST_CLIPPED_EDGES, MOST_CLIPPED_PIXELS = 0.2, 0.005
 DARKEST = 0.15  # of white
 MOST_BLUR_PX, MOST_BLUR = 3.0, 0.0015  # or, in a large picture, that share of its diagonal
+TOO_DARK = Text("Too dark: expose longer, or add light.", "太暗：请延长曝光或加强照明。")
 
 Finder = Callable[[Picture, Tone], object]  # raises `Refusal` where the target is not in the picture
 
@@ -34,8 +35,11 @@ def picture_of(frame: Frame, name: str = "frame") -> Picture:
 
 
 def check_frame(picture: Picture, tone: Tone, find: Finder | None = None, has_edges: bool = True) -> list[Check]:
-    """Every check that applies. An even field has no edges to focus on."""
-    checks = [check_clipping(picture, has_edges), *([check_focus(picture, tone)] if has_edges else [])]
+    """Every check that applies. An even field has no edges to focus on, and a dark one only noise to search."""
+    checks = [check_clipping(picture, has_edges)]
+    if checks[0].text == TOO_DARK:
+        return checks
+    checks += [check_focus(picture, tone)] if has_edges else []
     return [*checks, check_target(picture, tone, find)] if find else checks
 
 
@@ -43,9 +47,7 @@ def check_clipping(picture: Picture, has_edges: bool = True) -> Check:
     """Clipping moves the edges beside it. A lamp in the background has few of them, and does no harm."""
     codes = cv2.medianBlur(picture.codes, 3)  # without hot pixels
     if codes.max() < DARKEST * picture.white:
-        return Check(
-            "clipping", False, Text("Too dark: expose longer, or add light.", "太暗：请延长曝光或加强照明。"), 0
-        )
+        return Check("clipping", False, TOO_DARK, 0)
     edges = edges_of(codes) if has_edges else None
     share = float(np.mean((edges.brightest if edges else codes) >= CLIPPED * picture.white))
     if share <= (MOST_CLIPPED_EDGES if edges else MOST_CLIPPED_PIXELS):

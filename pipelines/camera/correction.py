@@ -10,7 +10,7 @@ from typing import Self
 import numpy as np
 
 from ...calibration.distance import HALF_DIAGONAL_35MM
-from ...calibration.flat_field import FlatField
+from ...calibration.flat_field import FlatField, encoded
 from ...calibration.lens import Lens
 from ...calibration.tone import Tone, choose_tone
 from ...datasets.camera_file import PARTS, CameraFile, ScalePart, read_camera, unpack_map
@@ -53,7 +53,7 @@ class Camera:
     def develop(self, picture: Picture, stated: ToneOption = None) -> tuple[Picture, Tone]:
         """The picture to measure, and the table that makes light of its codes. A stated tone beats the file's.
 
-        With a flat field, the picture comes back as corrected light in 16 bits. No pixel moves.
+        With a flat field, the picture comes back corrected, in 16 bits of the same tone. No pixel moves.
         """
         if self.file is None or self.source is None:
             return picture, choose_tone(stated, picture.profile, picture.white)
@@ -66,10 +66,9 @@ class Camera:
         if self._flat_field is None:
             return picture, tone
         self.applied |= {"dark", "flat"} - set(self.withheld)
-        light = self._flat_field.correct(picture.codes, tone.table[: picture.white + 1])
-        linear = choose_tone("linear", None, 65535).table
-        corrected = replace(picture, codes=np.rint(65535 * light).astype(np.uint16), bits=16, profile=None)
-        return corrected, replace(tone, table=linear)
+        curve = tone.table[: picture.white + 1]
+        codes, table = encoded(self._flat_field.correct(picture.codes, curve), curve)
+        return replace(picture, codes=codes, bits=16, profile=None), replace(tone, table=table)
 
     def lens(self) -> Lens | None:
         """For the points that were measured."""

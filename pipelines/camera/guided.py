@@ -13,7 +13,7 @@ from ...errors import Refusal, Text
 from ..job import Inputs, Shot
 from ..registry import job_file, shots_of
 from .capture import Capture, keeping, manifest_for, store
-from .checks import Check, check_clipping, check_focus, check_target, picture_of
+from .checks import Check, check_frame, picture_of
 from .correction import CameraLike, ToneOption
 from .session import Writer
 
@@ -117,9 +117,7 @@ class _Walk:
         return choice, None, []
 
     def _checks(self, frame: Frame, shot: Shot, inputs: Inputs) -> list[Check]:
-        """Exposure and focus in the frame as it came, and the target as the job will look for it."""
+        """On the picture as the job will see it."""
         taken = replace(picture_of(frame, shot.path.name), serial=self.device.identity.serial)
         stated = shot.tone if inputs.tone is None else inputs.tone
-        picture, tone = inputs.calibration.develop(taken, stated)
-        checks = [check_clipping(taken, shot.has_edges), *([check_focus(picture, tone)] if shot.has_edges else [])]
-        return [*checks, check_target(picture, tone, shot.find)] if shot.find else checks
+        return check_frame(*inputs.calibration.develop(taken, stated), shot.find, shot.has_edges)

@@ -10,8 +10,8 @@ from ...vision.comb_lines import CombLines
 from ...vision.graduations import Graduation
 from ...vision.line_profiles import Floats
 
-# A lens bends a line, whose measured place is the mean along it. Two points this far out give that mean.
-GAUSS = 1 / math.sqrt(3)
+# A lens bends a line. Two points so far toward its ends have its mean place, and two others its fitted slope.
+GAUSS, SLOPING = math.sqrt(1 / 3), math.sqrt(3 / 5)
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,24 +67,32 @@ def straighten_line(line: Graduation, lens: Lens | None, quarter_turns: int) -> 
     """Of a frame that was turned as `np.rot90` turns it. The line's bow, breaks and marks stay as they were seen."""
     if lens is None:
         return line, LineDoubt()
-    centre, (top, bottom) = complex(line.x.value, line.y), (complex(*end) for end in line.ends)
-    normal, axis = np.exp(1j * line.angle.value), np.exp(1j * (line.axis or line).angle.value)
-    seen = np.array([centre, centre + normal, centre + axis, top, bottom])
-    at, across, along, top, bottom = _straighten_turned(lens, seen, quarter_turns).T
-    stretch, length = np.abs(across - at), np.abs(bottom - top)
-    turn, axis_turn = np.angle((bottom - top) / (seen[4] - seen[3])), np.angle((along - at) / axis)
+
+    def varied(*points: complex) -> Floats:
+        return _straighten_turned(lens, np.array(points), quarter_turns).T
+
+    def turn(middle: complex, half: complex) -> Floats:
+        first, last = varied(middle - SLOPING * half, middle + SLOPING * half)
+        return np.asarray(np.angle((last - first) / half))
+
+    centre, ends = complex(line.x.value, line.y), [complex(*end) for end in line.ends]
+    at, across, top, bottom = varied(centre, centre + np.exp(1j * line.angle.value), *ends)
+    stretch, line_turn = np.abs(across - at), turn((ends[0] + ends[1]) / 2, (ends[1] - ends[0]) / 2)
+    half_width = (lens.size_px[quarter_turns % 2] - 1) / 2  # the longitudinal lines cross the whole frame
+    axis_turn = turn(complex(half_width, line.y), half_width * np.exp(1j * (line.axis or line).angle.value))
     corrected = replace(
         line,
         x=replace(line.x, value=float(at[0].real)),
         y=float(at[0].imag),
-        angle=replace(line.angle, value=line.angle.value + float(turn[0])),
+        angle=replace(line.angle, value=line.angle.value + float(line_turn[0])),
         width=replace(line.width, value=line.width.value * float(stretch[0])),
         ends=((top[0].real, top[0].imag), (bottom[0].real, bottom[0].imag)),
-        axis=line.axis
-        and replace(line.axis, angle=replace(line.axis.angle, value=line.axis.angle.value + float(axis_turn[0]))),
     )
-    varied = (at.real, at.imag, line.width.value * stretch, length, turn - axis_turn)
-    return corrected, LineDoubt(*(float(np.linalg.norm(values[1:] - values[0])) for values in varied))
+    if axis := line.axis:
+        angle = replace(axis.angle, value=axis.angle.value + float(axis_turn[0]))
+        corrected = replace(corrected, axis=replace(axis, angle=angle))
+    each = (at.real, at.imag, line.width.value * stretch, np.abs(bottom - top), line_turn - axis_turn)
+    return corrected, LineDoubt(*(float(np.linalg.norm(values[1:] - values[0])) for values in each))
 
 
 def _straighten_turned(lens: Lens, points: Floats, quarter_turns: int) -> Floats:
