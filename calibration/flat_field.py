@@ -37,7 +37,7 @@ class Stack:
 
     @property
     def u(self) -> float:
-        return self.noise / self.count**0.5
+        return self.noise / float(np.sqrt(self.count))
 
     def scaled(self, white: int) -> "Stack":
         return Stack(self.mean / white, self.noise / white, self.count)
@@ -98,6 +98,14 @@ class FlatField:
             light /= enlarge(np.maximum(self.gain(curve), LEAST_GAIN), codes.shape)
         light[codes >= CLIPPED * (len(curve) - 1)] = 1
         return np.asarray(np.clip(light, 0, 1))
+
+
+def encoded(light: Array, curve: Array) -> tuple[Array, Array]:
+    """Light as 16-bit codes of a curve, and their table. Sharpening, for one, can be undone only in such codes."""
+    steps = np.linspace(0, 1, 65536)
+    # Looked up by the root of the light, which keeps the steps fine in the dark.
+    by_root = np.rint(np.interp(steps**2, curve, np.linspace(0, 65535, len(curve)))).astype(np.uint16)
+    return by_root.take(np.rint(65535 * np.sqrt(light)).astype(np.uint16)), _light(steps, curve)
 
 
 def _light(shares: Array, curve: Array) -> Array:
