@@ -4,9 +4,10 @@ import datetime
 import os
 import unicodedata
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
+
+from pydantic import AliasPath, BaseModel, Field, ValidationError
 
 from ..errors import Refusal
 from ..pipelines.registry import JOB_FILE
@@ -19,29 +20,27 @@ MOST_LISTED = 200
 SEARCHED = ("serial", "customer", "number", "model", "asset")
 
 
-@dataclass(frozen=True)
-class Summary:
-    """What a list needs of a stored result."""
+class Summary(BaseModel):
+    """What a list needs of a stored result. Its items and outlines, which take long to build, are passed over."""
 
     verdict: str
-    date: datetime.date | None
-    due: datetime.date | None
-    document: str | None
-    simulated: bool
-    inputs: dict[str, str]
+    date: datetime.date | None = Field(None, validation_alias=AliasPath("certification", "date"))
+    due: datetime.date | None = Field(None, validation_alias=AliasPath("certification", "due"))
+    document: str | None = Field(None, validation_alias=AliasPath("certification", "document"))
+    simulated: bool = Field(validation_alias=AliasPath("provenance", "simulated"))
+    inputs: dict[str, str] = Field(validation_alias=AliasPath("provenance", "inputs"))
 
 
 def summary(job: StoredJob, place: Path) -> Summary | None:
-    return _summary(job, place, stamp(place / RESULT)) if job.folder.has_file(place / RESULT) else None
+    return _summary(place / RESULT, stamp(place / RESULT)) if job.folder.has_file(place / RESULT) else None
 
 
 @lru_cache(maxsize=20_000)
-def _summary(job: StoredJob, place: Path, _stamp: tuple[int, ...]) -> Summary | None:
-    if (result := job.result_in(place)) is None:
+def _summary(path: Path, _stamp: tuple[int, ...]) -> Summary | None:
+    try:
+        return Summary.model_validate_json(path.read_bytes())
+    except (ValidationError, OSError):
         return None
-    facts, provenance = result.certification, result.provenance
-    date, due, document = (facts.date, facts.due, facts.document) if facts else (None, None, None)
-    return Summary(result.verdict, date, due, document, provenance.simulated, provenance.inputs)
 
 
 def all_jobs(folder: Folder) -> Iterator[StoredJob]:

@@ -22,6 +22,7 @@ from ..endoscope.resolution import ladders_in
 from ..endoscope.sightings import four_dots, grid_in, rings_in
 from .checks import Check, Finder, check_frame, check_target, picture_of
 
+LEAST_SEEN = 0.6  # of some ring's round
 LINE_WIDTHS = (0.004, 0.012, 0.036)  # as shares of the frame's width
 
 
@@ -56,6 +57,11 @@ def _any_of(what: Text, *searches: Callable[[], object]) -> None:
     raise Refusal(f"no {what} was found. Aim at it, and focus.", f"未找到{what.zh}，请对准并调焦。")
 
 
+def _rings(picture: Picture, tone: Tone) -> None:
+    rings = rings_in(Field.of(picture, tone))
+    _any_of(Text("whole ring", "完整的圆环"), lambda: any(ring.seen > LEAST_SEEN for ring in rings))
+
+
 def _dots(picture: Picture, tone: Tone) -> None:
     field = Field.of(picture, tone)
     _any_of(Text("grid or set of four dots", "四个圆斑或点阵"), lambda: four_dots(field), lambda: grid_in(field))
@@ -88,7 +94,7 @@ def _lines(picture: Picture, tone: Tone) -> None:
 
 TARGETS = {
     "chart": Target(Text("Eye chart", "视力表"), lambda picture, tone: survey_chart(picture, tone, "none")),
-    "rings": Target(Text("Rings", "同心圆"), lambda picture, tone: rings_in(Field.of(picture, tone))),
+    "rings": Target(Text("Rings", "同心圆"), _rings),
     "dots": Target(Text("Dots", "圆斑或点阵"), _dots),
     "bars": Target(Text("Resolution target", "分辨力板"), _bars),
     "edge": Target(Text("Slanted edge", "斜边"), _edge),

@@ -11,7 +11,7 @@ from graticule.station.folder import Folder
 from graticule.station.guards import Access
 from graticule.station.live import Live
 
-PATIENCE_S = 45  # for a busy machine; no test measures time
+PATIENCE_S = 120  # for a busy machine; no test measures time
 OFFLINE = [
     "--disable-gpu",
     "--disable-quic",

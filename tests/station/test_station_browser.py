@@ -96,8 +96,10 @@ def test_from_a_dropped_photo_to_its_certificate(station, open_page, tmp_path_fa
     page.get_by_label("Relative humidity").fill("48")
     page.locator(".missing").get_by_role("button", name="Illuminance").click()
     paste(page, page.locator(":focus"), "412\r\n430\r\n455\r\n428\r\n401\r\n")
+    step(page, "Result")
+    expect(page.locator(".plot").first).to_be_visible()
     press(page, "Issue certificate")
-    assert "Verification Certificate".lower() in downloaded(page, "Certificate").lower()
+    assert "verification certificate" in downloaded(page, "Certificate").lower()
     assert "412" in downloaded(page, "Record")
 
 
@@ -136,7 +138,7 @@ def test_a_typed_job_in_chinese_on_a_phone(station, open_page):
     assert "<b>医院</b>" in re.sub(r"\s", "", downloaded(page, "证书"))
     assert fits(page)
     [job] = station.folder.root.glob("*/job.toml")
-    assert graticule.run_job(job).item("sphere/left/+3.00").value == 3.03
+    assert graticule.run_job(job).item("pass_rate/sphere").value == pytest.approx(100 * 63 / 64)  # the sheet has one bad
 
     page.get_by_role("link", name="历史任务").click()
     expect(page.get_by_role("cell", name="医院")).to_have_text(MARKUP)

@@ -206,6 +206,19 @@ def test_a_stored_set_serves_as_a_picture(open_desk, replay):
     assert (state["faults"], state["current"]) == ([], True)
 
 
+def test_a_key_that_the_camera_file_knows_is_not_asked_for(desk):
+    job, aim = desk.new("line-scale"), {"source": "sim:micrometer"}
+    desk.enter(job, grade="1", length_mm="1000", microscope__frames="frames.csv")
+    assert [fault["place"] for fault in desk.enter(job)["faults"]] == [["microscope", "pixel_um"]]
+    frame = desk.root / job / desk.ask("POST", "capture", aim, job=job).json["name"]
+    graticule.calibrate_scale(frame, pitch="10um", camera=desk.root / "camera.json")
+    assert desk.enter(job, camera="../camera.json")["faults"] == []
+
+
+def test_the_marker_cards_can_be_printed(desk):
+    assert "标记卡" in text_of(desk.ask("GET", "markers", lang="zh").data)
+
+
 def test_a_genicam_camera_is_shown_and_let_go(open_desk, monkeypatch):
     pytest.importorskip("genicam.gentl")
     from graticule.cameras import producers
