@@ -138,7 +138,9 @@ def test_a_typed_job_in_chinese_on_a_phone(station, open_page):
     assert "<b>医院</b>" in re.sub(r"\s", "", downloaded(page, "证书"))
     assert fits(page)
     [job] = station.folder.root.glob("*/job.toml")
-    assert graticule.run_job(job).item("pass_rate/sphere").value == pytest.approx(100 * 63 / 64)  # the sheet has one bad
+    assert graticule.run_job(job).item("pass_rate/sphere").value == pytest.approx(
+        100 * 63 / 64
+    )  # the sheet has one bad
 
     page.get_by_role("link", name="历史任务").click()
     expect(page.get_by_role("cell", name="医院")).to_have_text(MARKUP)

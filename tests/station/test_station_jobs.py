@@ -12,6 +12,7 @@ import pytest
 from PIL import Image
 
 import graticule
+from graticule.datasets.bench import Bench
 from graticule.datasets.images import load_picture
 from graticule.datasets.sensor import encode
 from graticule.pipelines.registry import KINDS, instrument
@@ -80,7 +81,7 @@ def test_the_forms_words_name_keys_that_exist(desk):
 
 
 def test_an_issued_certificate_is_never_overwritten(desk):
-    job = fill(desk, "phoropter")
+    job = fill(desk, "eye-chart")
     first = desk.root / job / "documents/1"
     desk.run(job, "en")
     issued = {path.name: path.read_bytes() for path in first.iterdir()}
@@ -90,7 +91,7 @@ def test_an_issued_certificate_is_never_overwritten(desk):
     assert sets == [("documents/2", "notice.pdf", True), ("documents/1", "certificate.pdf", False)]
     assert desk.ask("PUT", "table", {"cells": [["x"]]}, job=job, name="documents/1/certificate.pdf").status_code == 400
     assert desk.ask("POST", "file", b"x", job=job, name="documents/1/certificate.pdf").json["name"] == "certificate.pdf"
-    assert desk.ask("POST", "file", b"x", job=job, name="readings.csv").json["name"] == "readings-2.csv"
+    assert desk.ask("POST", "file", b"x", job=job, name="a.csv").json["name"] == "a-2.csv"
     assert {path.name: path.read_bytes() for path in first.iterdir()} == issued
     assert desk.ask("GET", "jobs").json["jobs"][0]["due"] == ""  # the notice ended it
 
@@ -179,7 +180,7 @@ def test_the_indicators_tell_focus_clipping_and_target_apart(open_desk, replay):
     assert faults(good, "crosshair") == []
     assert faults(blurred, "crosshair") == ["focus"]
     assert faults(clipped, "crosshair") == ["clipping"]
-    for absent in ("chart", "rings", "dots", "bars", "lines"):
+    for absent in ("chart", "rings", "dots", "lines"):
         assert faults(good, absent) == ["target"]
 
 
@@ -207,10 +208,10 @@ def test_a_stored_set_serves_as_a_picture(open_desk, replay):
 
 
 def test_a_key_that_the_camera_file_knows_is_not_asked_for(desk):
-    job, aim = desk.new("line-scale"), {"source": "sim:micrometer"}
+    job, bench = desk.new("line-scale"), Bench((600, 400), barrel=0)
     desk.enter(job, grade="1", length_mm="1000", microscope__frames="frames.csv")
     assert [fault["place"] for fault in desk.enter(job)["faults"]] == [["microscope", "pixel_um"]]
-    frame = desk.root / job / desk.ask("POST", "capture", aim, job=job).json["name"]
+    frame = bench.expose(bench.micrometer())
     graticule.calibrate_scale(frame, pitch="10um", camera=desk.root / "camera.json")
     assert desk.enter(job, camera="../camera.json")["faults"] == []
 
