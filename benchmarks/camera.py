@@ -14,8 +14,8 @@ from graticule.datasets.sensor import Sensor
 EXPOSURES_MS = (1.5, 4, 8, 16)
 
 
-def calibrate(bench: Bench, camera: Path) -> None:
-    def frames(scene: str, count: int) -> list[np.ndarray]:
+def calibrate(bench, camera):
+    def frames(scene, count):
         return [bench.expose(bench.scene(scene, view), seed=view) for view in range(count)]
 
     graticule.calibrate_flat(frames("flat", 4), darks=frames("dark", 4), camera=camera)
@@ -26,7 +26,7 @@ def calibrate(bench: Bench, camera: Path) -> None:
     print(f"  ten views of a board: {time.process_time() - start:.1f} s of CPU")
 
 
-def compare(bench: Bench, camera: Path) -> None:
+def compare(bench, camera):
     chart, micrometer = (bench.expose(bench.scene(scene), seed=99) for scene in ("chart", "micrometer"))
     for name, file in (("without", None), ("with", camera)):
         result = graticule.measure_chart(chart, marker_mm=50, camera=file)
@@ -34,20 +34,16 @@ def compare(bench: Bench, camera: Path) -> None:
         errors, U = 100 * np.array([(i.value / mm - 1, i.U / mm) for i, mm in rows if i.value and i.U]).T
         size = graticule.measure_lines(micrometer, "10um", camera=file).item("pixel_size")
         print(
-            f"  {name:8}heights of {len(U)} rows: RMS error {np.sqrt(np.mean(errors**2)):.2f} %, mean U {U.mean():.2f} %, "
-            f"{np.sum(np.abs(errors) > U)} beyond U; pixel size: error {100 * ((size.value or 0) / PIXEL_UM - 1):.3f} %, "
-            f"U {100 * (size.U or 0) / PIXEL_UM:.2f} %"
+            f"  {name:8}{len(U)} heights: RMS error {np.sqrt(np.mean(errors**2)):.2f} %, mean U {U.mean():.2f} %, "
+            f"{np.sum(np.abs(errors) > U)} beyond U; pixel size: error {100 * (size.value / PIXEL_UM - 1):.3f} %, "
+            f"U {100 * size.U / PIXEL_UM:.2f} %"
         )
 
 
-def main() -> None:
+def main():
     for sharpening in (0, 0.5):
         print(f"sharpening {sharpening}")
         bench = replace(Bench(), sensor=Sensor(contrast=0.5, sharpening=sharpening))
         with tempfile.TemporaryDirectory() as folder:
             calibrate(bench, Path(folder, "camera.json"))
             compare(bench, Path(folder, "camera.json"))
-
-
-if __name__ == "__main__":
-    main()

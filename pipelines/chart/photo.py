@@ -13,7 +13,7 @@ from ...standards.results import Provenance, Result, worst
 from ..camera.correction import Camera, CameraLike
 from . import advice
 from .drawing import annotate, error_plots
-from .reading import Reading
+from .reading import OWN_SHADING, Reading
 from .reference import Reference
 from .rules import KIND, LABELS, Rules
 
@@ -38,6 +38,7 @@ def measure_chart(
     rules = Rules.chosen(standard, near, distance_m)
     reference = Reference(marker_mm, marker_offset_mm, dpi, top_height_mm)
     calibration = Camera.read(camera)
+    calibration.withhold(*OWN_SHADING)
     picture, response = calibration.develop(load_picture(photo), tone)
     with naming(picture.source.name):
         reading = Reading.of(picture, response, reference, rules, rows, calibration)

@@ -9,6 +9,7 @@ from typing import Self
 from ...calibration.estimate import Estimate
 from ...calibration.tone import Tone
 from ...datasets.images import Picture
+from ...errors import Text
 from ...standards.acuity import Acuity, parse_rows
 from ...standards.decision import Measured
 from ...standards.eye_chart import with_members
@@ -20,6 +21,9 @@ from .reference import Reference
 from .rules import Rules
 from .sizes import Sizes
 from .survey import Survey, survey_chart
+
+# Shading is fitted with each optotype. Correcting it first would bend the camera's sharpening out of shape.
+OWN_SHADING = (("flat",), Text("each optotype's own light is fitted", "各视标处的照度已单独拟合"))
 
 Extents = dict[Optotype, Estimate]
 

@@ -6,12 +6,13 @@ from functools import partial
 from ...errors import Text
 from ..job import Inputs, Shot
 from .job import ChartJob
-from .reading import Reading
+from .reading import OWN_SHADING, Reading
 from .rules import Rules
 
 
 def shots(job: ChartJob, inputs: Inputs) -> Iterator[Shot]:
     rules = Rules.chosen(job.standard, job.near, job.distance_m)
+    inputs.calibration.withhold(*OWN_SHADING)
     for photo in job.photos:
         what = (
             Text(f"rows {photo.rows}", f" {photo.rows} 各行") if photo.rows else Text("the whole chart", "整张视力表")

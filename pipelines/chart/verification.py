@@ -20,7 +20,7 @@ from .drawing import annotate, error_plots
 from .job import ChartJob, Photo, blank_files, demo_files
 from .photo import naming, settings_of
 from .printing import blemish_items, print_items
-from .reading import Reading, measured
+from .reading import OWN_SHADING, Reading, measured
 from .rules import KIND, LABELS, Rules
 from .sheet import sheet_sides
 from .shots import shots
@@ -75,6 +75,7 @@ def _distance(rules: Rules) -> Text:
 
 
 def _read_photo(job: ChartJob, photo: Photo, number: int, rules: Rules, inputs: Inputs) -> _Shown:
+    inputs.calibration.withhold(*OWN_SHADING)
     picture, tone = inputs.developed(photo.image, photo.tone)
     several = len(job.photos) > 1
     with naming(inputs.path(photo.image)):

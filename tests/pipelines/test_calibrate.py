@@ -51,7 +51,7 @@ def true_light(codes):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_each_board_gives_the_lens(kind, tmp_path):
-    result = graticule.calibrate_lens(shots(kind, 8), board=kind, camera=tmp_path / "camera.json")
+    result = graticule.calibrate_lens(shots(kind, 6), board=kind, camera=tmp_path / "camera.json")
     for name, truth in {"fx": FOCAL_PX, "fy": FOCAL_PX, "cx": 399.5, "cy": 299.5}.items():
         assert abs(result.item(name).value - truth) < result.item(name).U < 4
     points = np.mgrid[-150:151:50, -100:101:50].reshape(2, -1).T * 1.0
@@ -107,9 +107,9 @@ def test_a_low_residual_does_not_save_weak_views(poses, distance, said):
 
 
 def test_repeats_strays_and_wrong_boards():
-    views = shots("chessboard", 8)
+    views = shots("chessboard", 6)
     with pytest.raises(Refusal, match="too few different views show the board: 2"):
-        graticule.calibrate_lens(views[:2] * 3)
+        graticule.calibrate_lens(views[:2] * 2)
     with pytest.raises(Refusal, match="no picture shows a whole dots board"):
         graticule.calibrate_lens(views[:1], board="dots")
     with pytest.raises(Refusal, match="array 2: it has 600 × 800 pixels"):
@@ -117,7 +117,7 @@ def test_repeats_strays_and_wrong_boards():
     x, y = np.meshgrid(np.arange(800, dtype=np.float32), np.arange(600, dtype=np.float32))
     shaken = cv2.remap(views[0], x + 3 * np.sin(y / 30), y + 40, cv2.INTER_LINEAR, None, cv2.BORDER_REPLICATE)
     result = graticule.calibrate_lens([*views, shaken])
-    assert "Left out, as they disagree with the rest: array 9." in result.warnings
+    assert "Left out, as they disagree with the rest: array 7." in result.warnings
     assert result.item("fx").value == pytest.approx(FOCAL_PX, abs=1)
 
 

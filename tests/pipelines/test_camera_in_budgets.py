@@ -1,6 +1,7 @@
 """Each instrument through a camera file of known content: what is corrected, and what reaches U."""
 
 import shutil
+from pathlib import Path
 
 import cv2
 import numpy as np
@@ -48,8 +49,7 @@ def camera_for(codes, u_k1=None, u_power=None, k1=K1, gamma=None, **parts):
     if u_power:
         light = np.linspace(0, 1, 256) ** gamma if gamma else srgb_to_light(np.linspace(0, 1, 256))
         parts["tone"] = TonePart(bits=8, light=(light / light[-1]).tolist(), u_power=u_power)
-    with open("camera.json", "wb") as file:  # noqa: PTH123
-        file.write(CameraFile(size_px=codes.shape[1::-1], **parts).to_bytes())
+    Path("camera.json").write_bytes(CameraFile(size_px=codes.shape[1::-1], **parts).to_bytes())
     return "camera.json"
 
 
@@ -98,7 +98,7 @@ def test_line_scale(turns, grows, tmp_path):
     assert part(result.item("deviation/500"), "pixel size") == pytest.approx(210 * 0.0001, rel=0.02)
 
     (tmp_path / "job.toml").write_text(f'{job}pixel_um = 1.01\ntone = "linear"')
-    with pytest.raises(Refusal, match="the camera file says 1. Remove"):
+    with pytest.raises(Refusal, match=r"the camera file says 1\. Remove"):
         graticule.run_job(".", camera=camera)
     (tmp_path / "job.toml").write_text(f'{job}pixel_um = 1\ntone = "linear"')
     length = graticule.run_job(".").item("line_length")
@@ -126,7 +126,7 @@ def test_an_endoscope_takes_the_tone_and_keeps_its_own_faults(tmp_path):
 
 @pytest.mark.parametrize("name", ["rings", "resolution", "mtf", "dots", "lines", "crosshair"])
 def test_every_measurement_refuses_another_size(name):
-    with pytest.raises(Refusal, match="64 × 48 pixels, and camera.json is for 48 × 64"):
+    with pytest.raises(Refusal, match=r"64 × 48 pixels, and camera\.json is for 48 × 64"):
         getattr(graticule, f"measure_{name}")(np.zeros((48, 64), np.uint8), camera=camera_for(np.zeros((64, 48))))
 
 
