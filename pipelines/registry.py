@@ -75,8 +75,12 @@ def _open(inputs: Inputs, name: str, only: str | None = None, outer: Job | None 
 def shots_of(inputs: Inputs, name: str) -> list[tuple[Shot, Inputs]]:
     """The pictures that a job names, each with the inputs through which it will be read."""
     job, seen = _open(inputs, name)
-    shots = instrument(job.kind).shots
-    return [(shot, seen) for shot in shots(job, seen)] if shots else []
+    if (shots := instrument(job.kind).shots) is None:
+        raise Refusal(
+            "this kind of job takes no pictures. For a chart that goes with it, name the chart's own job.",
+            "此类任务不使用图片。若要拍摄配套的视力表，请指定视力表的任务。",
+        ).about(inputs.path(name))
+    return [(shot, seen) for shot in shots(job, seen)]
 
 
 def run_named(inputs: Inputs, name: str, only: str | None = None, outer: Job | None = None) -> Result:

@@ -131,3 +131,12 @@ def test_the_operator_may_retake_keep_or_skip(bench):
     assert (asked.count("请拍入"), asked.count("太暗")) == (1, 2)
     assert "photo.png: Too dark" in command("capture sim:dark --job job", input="\nk\n").stdout
     assert read_manifest(bench / "job").frame("photo.png").checks == {"clipping": False}
+
+
+def test_a_job_within_a_job_is_seen_through_the_outer_camera(bench):
+    (bench / "job/job.toml").write_text(JOB.replace("camera =", "# camera ="))
+    (bench / "outer.toml").write_text('kind = "phoropter"\ncamera = "cal/camera.json"\nchart = "job/job.toml"')
+    assert "name the chart's own job" in command("capture sim:chart --job outer.toml", 2).stderr
+    command("capture sim:flat --region 0,0,64,64 -o job")
+    (bench / "job/frame-0001.png").rename("job/photo.jpg")
+    assert "64 × 64 pixels, and cal/camera.json is for 900 × 1200" in command("run outer.toml", 2).stderr
