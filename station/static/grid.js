@@ -92,14 +92,12 @@ export function drawGrid(draft, place, name, cells) {
     next?.select();
   }
 
-  /** Down the column, from the cell last in focus; before any was, from the first free cell of the pictures' column. */
+  /** Down the pictures' column, or else the chosen one: from the chosen row or, before any was, the first free one. */
   function fillIn(names) {
-    if (!at?.row) {
-      const named = (cells[0] ?? []).findIndex((header) => PICTURE_COLUMN.test(header));
-      const column = named < 0 ? width() - 1 : named;
-      at = { row: Math.max(cells.findLastIndex((row) => row[column]), 0) + 1, column };
-    }
-    inBulk(() => names.forEach((own) => write(at.row++, at.column, own)));
+    const named = (cells[0] ?? []).findIndex((header) => PICTURE_COLUMN.test(header));
+    const column = named >= 0 ? named : (at?.column ?? width() - 1);
+    at = { row: at?.row || Math.max(cells.findLastIndex((row) => row[column]), 0) + 1, column };
+    inBulk(() => names.forEach((own) => write(at.row++, column, own)));
   }
 
   function showFault({ detail: fault }) {
@@ -125,7 +123,7 @@ export function drawGrid(draft, place, name, cells) {
   const advice = h(
     "p.hint",
     t("Paste from a spreadsheet into any cell. Enter moves down, and Esc leaves the table.", "可从电子表格直接粘贴到任一单元格。Enter 下移，Esc 离开表格。"),
-    takesPictures && t(" Pictures' names fill the column from the chosen cell.", "图片的文件名从所选单元格起向下填入。"),
+    takesPictures && t(" Pictures' names fill their column from the chosen row.", "图片的文件名从所选行起向下填入。"),
   );
   const onfocusin = ({ target }) => {
     if (target.matches("input")) at = { row: target.closest("tr").rowIndex, column: target.parentElement.cellIndex - 1 };

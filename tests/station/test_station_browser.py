@@ -168,6 +168,18 @@ def test_a_capture_from_the_simulated_camera(station, open_page):
     assert (frame["settings"]["exposure_ms"], all(frame["checks"].values())) == (9, True)
 
 
+def test_frames_join_a_table_in_natural_order_and_spare_its_readings(station, open_page):
+    graticule.init_job("encoder", station.folder.root / "a")
+    page = open_page(f"{station.url}#/job?job=a&step=division")
+    sheet = page.locator(".sheet").first
+    sheet.get_by_label("reference 2", exact=True).fill("0°00′00.3″")
+    with page.expect_file_chooser() as chooser:
+        sheet.get_by_role("button", name="Upload pictures").click()
+    chooser.value.set_files([{"name": name, "mimeType": "image/png", "buffer": b"1"} for name in ("10.png", "9.png")])
+    for cell, text in {"autocollimator 2": "9.png", "autocollimator 3": "10.png", "reference 2": "0°00′00.3″"}.items():
+        expect(sheet.get_by_label(cell, exact=True)).to_have_value(text)
+
+
 def test_what_is_typed_while_the_station_is_down_is_saved_when_it_is_back(tmp_path, open_page):
     graticule.init_job("phoropter", tmp_path / "a")
     with Station(tmp_path, port=0) as station:
