@@ -5,7 +5,7 @@ import numpy as np
 from ...datasets.camera_file import ScalePart
 from ...errors import Refusal, Text
 from ...standards.results import Result
-from ...vision.merged_lines import may_hide_finer_lines
+from ...vision.comb_gaps import may_hide_finer_lines
 from ..scale.lines import PITCH_U_PERCENT, WIDTH_DOUBTS, find_lines, lines_result
 from .correction import CameraLike, ToneOption
 from .session import Pictures, Session, Writer

@@ -144,7 +144,7 @@ def micrometer(pixel_um, blur_px, **scale):
     [(4, 1, {}), (4, 0.5, {"one_sided": True, "width_um": 2}), (4, 0.5, {"width_um": 5})],
 )
 def test_merged_lines_give_no_pixel_size(pixel_um, blur_px, scale, tmp_path):
-    with pytest.raises(Refusal, match="may have merged"):
+    with pytest.raises(Refusal, match="have merged"):
         graticule.calibrate_scale(micrometer(pixel_um, blur_px, **scale), "10um", tone="linear", camera="camera.json")
     assert not any(tmp_path.iterdir())
 
