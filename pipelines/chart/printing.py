@@ -81,7 +81,9 @@ def _row_spacing(reading: Reading, upper: NamedRow, lower: NamedRow) -> Item:
     half_heights = mean([mean([reading.heights[optotype] for optotype in row]) for row in (above, below)])
     gap = _place(reading, below, 1) - _place(reading, above, 1) - half_heights
     near = reading.rules.is_near
-    nominal_mm = lower.name.height_mm(reading.rules.distance_m) if near else gb11533.FAR_ROW_GAP_MM
+    distance_m = reading.rules.distance_m
+    far_mm = gb11533.FAR_ROW_GAP_MM * distance_m / gb11533.FAR.distance_m
+    nominal_mm = lower.name.height_mm(distance_m) if near else far_mm
     return _beside_nominal(
         f"row_spacing/{upper.name}", reading.in_mm(gap), nominal_mm, "mm", "4.3.2" if near else "4.3.1"
     )

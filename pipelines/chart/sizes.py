@@ -15,7 +15,7 @@ from .survey import Survey
 
 WAYS = ("right", "down", "left", "up")
 # Standard uncertainties in widths of the blur (docs/eye-chart-method.md).
-TONE_STATED, TONE_ASSUMED, TONE_UNTESTED, TONE_CLIPPED = 0.015, 0.03, 0.15, 0.5
+TONE_STATED, TONE_ASSUMED, TONE_UNTESTED, TONE_CLIPPED = 0.015, 0.06, 0.15, 0.5
 TONE_MOST = 0.5  # no tone curve moves an edge further
 MODEL, SHARPENING = 0.02, 0.08
 SHARPEST_BLUR_PX = 0.55  # a sharper edge can lie anywhere within its pixel
@@ -154,6 +154,7 @@ class Sizes:
         if survey.layout.kind == "letter":
             return (TONE_CLIPPED if survey.overexposed else TONE_UNTESTED) * blur_px
         # Strokes wider than gaps are either spread ink or a wrong tone. Nothing here can tell which, so U allows both.
+        # The two may also cancel, and TONE_ASSUMED is for that.
         spread_px = abs(float(np.median([_spread_px(optotype) for optotype in sound])))
         most_px = (5 if survey.overexposed else 1) * TONE_MOST * blur_px
         return float(np.hypot(TONE_ASSUMED * blur_px, rectangular(min(spread_px, most_px))))
