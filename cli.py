@@ -267,3 +267,6 @@ def target_markers(**options: Any) -> Path:
     from .reports.markers import write_markers
 
     return write_markers(**options)
+
+
+from . import cli_batch  # noqa: E402, F401

@@ -1,0 +1,1 @@
+"""Commands on their way into cli.py."""
