@@ -1,0 +1,110 @@
+"""What a worker does with one input: run its job, save the result and stamp it."""
+
+import datetime
+import os
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from ...datasets.jobs import JobFile
+from ...errors import Refusal, Text
+from ...standards.results import Result
+from ...standards.summary import Line
+from ..job import Inputs
+from ..registry import run_named
+from .finding import picture_key
+from .lines import line_of
+from .plan import Plan
+from .stamps import Stamp, day_for, digest, recipe
+
+_Status = tuple[int, int] | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Watched(Inputs):
+    """Gives the job its picture and its day, and notes every file that it looks for: lab.toml may appear later."""
+
+    job_name: str
+    picture_name: str | None
+    day: datetime.date
+    sought: dict[str, _Status] = field(default_factory=dict)
+    undated: set[str] = field(default_factory=set)
+
+    def path(self, name: str) -> Path:
+        path = super().path(name)
+        self.sought.setdefault(self._name(name), _status(path))
+        return path
+
+    def toml(self, name: str) -> JobFile:
+        file = super().toml(name)
+        if file.source.name == self.job_name:
+            if self.picture_name:
+                holder, place = picture_key(file.keys)
+                holder[place] = self.picture_name
+            if "date" not in file.keys:  # a job that this one names inherits the day
+                file.keys["date"] = self.day
+                self.undated.add(name)
+        return file
+
+    def digests(self) -> dict[str, str]:
+        """Of the very bytes that were read. A file that changed while it was being refused matches nothing."""
+        read = {name: source.sha256 for name, source in self.sources.items()}
+        unread = {name: digest(self.folder / name) for name in self.sought if name not in read}
+        changed = {name: "changing" for name in unread if _status(self.folder / name) != self.sought[name]}
+        return read | unread | changed
+
+
+def _status(path: Path) -> _Status:
+    try:
+        status = path.stat()
+    except (OSError, ValueError):
+        return None
+    return status.st_size, status.st_mtime_ns
+
+
+def measure(plan: Plan, name: str) -> Line | None:
+    """Returns the line only where it has no stamp, since another try may end otherwise."""
+    job, home = plan.job(name), plan.home(name)
+    inputs = _Watched(
+        job.parent, **plan.options, job_name=job.name, picture_name=plan.picture(name), day=day_for(plan, name)
+    )
+    try:
+        result = _run(inputs)
+    except Refusal as refusal:
+        line = Line(name, "refused", _shortened(refusal.text, plan))
+        if _may_pass_off(refusal):
+            return line
+        files, digests = plan.writer.save(None, home), inputs.digests()
+    else:
+        files, digests = plan.writer.save(result, home), inputs.digests() | result.provenance.inputs
+        line = replace(line_of(name, result), files=tuple(path.relative_to(plan.out).as_posix() for path in files))
+    written = {path.name: digest(path) for path in files}
+    Stamp(recipe(plan, name), digests, inputs.day.isoformat(), plan.writer.extras, written).write(plan, line)
+    return None
+
+
+def _run(inputs: _Watched) -> Result:
+    """As `run_job` does, with these inputs."""
+    if any("\ud800" <= letter <= "\udfff" for letter in inputs.picture_name or ""):
+        raise Refusal("its name is not in this system's encoding. Rename it.", "文件名的编码与本系统不符，请重命名。")
+    result = run_named(inputs, inputs.job_name)
+    if inputs.undated and result.certification:
+        result = result.replace(certification=result.certification.replace(dated_today=True))
+    return result.replace(
+        warnings=tuple(dict.fromkeys([*inputs.warnings, *result.warnings])),
+        provenance=result.provenance.reading(inputs.sources.values()),
+    )
+
+
+def _may_pass_off(error: BaseException | None) -> bool:
+    """Whether the machine is at fault, and not the input: a share that dropped out, a library not installed."""
+    if error is None or isinstance(error, FileNotFoundError | NotADirectoryError):
+        return False
+    if isinstance(error, ImportError | MemoryError) or (isinstance(error, OSError) and error.errno):
+        return True
+    return _may_pass_off(error.__context__)
+
+
+def _shortened(text: Text, plan: Plan) -> Text:
+    """On one line, and with files named from the batch's folder, so that it reads the same wherever that is."""
+    en, zh = (words.replace(f"{plan.folder}{os.sep}", "").replace("\n", " ") for words in (text, text.zh))
+    return Text(en, zh)

@@ -1,0 +1,141 @@
+"""A batch from start to end: find the inputs, measure those whose results no longer hold, and sum up."""
+
+import datetime
+import hashlib
+import os
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from contextlib import closing, suppress
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+from ...errors import Refusal, Text
+from ...standards.summary import OUTCOMES, Line
+from . import store
+from .finding import find_inputs, picture_key
+from .plan import Batch, Plan, Progress, T, Writer
+from .stamps import STAMP, StampedLines, digest, program, still_holds
+
+PathLike = str | os.PathLike[str]
+MOST_TIMEOUT_S = 7 * 24 * 3600
+
+
+def make_plan(
+    folder: PathLike, out: PathLike, each: PathLike | None, options: Mapping[str, Any], timeout_s: float, writer: Writer
+) -> Plan:
+    """`options` are those of `run_job`. A path among them is made absolute, for workers that start elsewhere."""
+    if not os.path.isdir(folder):  # noqa: PTH112 (Path.is_dir can raise)
+        raise Refusal("no such folder. Check its name.", "找不到文件夹，请核对名称。").about(folder)
+    if not 0 < timeout_s <= MOST_TIMEOUT_S:
+        raise Refusal("--timeout must be above 0 seconds, and at most a week.", "--timeout 须大于 0 秒，且不超过一周。")
+    given = {key: _plain(value) for key, value in options.items() if value is not None}
+    job = None if each is None else Path(each).parent.resolve() / Path(each).name
+    return Plan(
+        Path(folder).resolve(), Path(out).resolve(), job, given, program(), datetime.date.today(), timeout_s, writer
+    )
+
+
+def _plain(option: object) -> object:
+    return str(Path(option).absolute()) if isinstance(option, os.PathLike) else option
+
+
+def carry_out(
+    plan: Plan,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    compare: PathLike | None = None,
+    progress: Progress | None = None,
+) -> Batch:
+    if jobs is not None and jobs < 1:
+        raise Refusal("--jobs must be at least 1.", "--jobs 不得小于 1。")
+    progress = progress or _silently
+    earlier = None if compare is None else store.summary_in(Path(compare))
+    names, loose = find_inputs(plan)
+    stale = _stale(plan, names, progress)
+    if stale:
+        _check_settings(plan)
+    with store.claimed(plan) as noted:
+        if stale:
+            plan.writer.withdraw_report(plan.out)
+            loose |= _measure(plan, stale, jobs, scheduler, progress)
+        lines = StampedLines(plan, names, loose)
+        report = _report(plan, lines, earlier, noted)
+    files = tuple(plan.out / name for name in report["files"] if name != store.SUMMARY)
+    return Batch(report["counts"], lines, len(names) - len(stale), report["only_incomplete"], report["changes"], files)
+
+
+def _silently(steps: Iterable[T], total: int, label: Text) -> Iterable[T]:
+    return steps
+
+
+def _stale(plan: Plan, names: list[str], progress: Progress) -> list[str]:
+    if not (plan.out / store.STATE).exists():
+        return names
+    shared_digest = lru_cache(maxsize=256)(digest)  # many jobs read one lab.toml or calibration
+    checked = progress(names, len(names), Text("Checking", "核对"))
+    return [name for name in checked if not still_holds(plan, name, shared_digest)]
+
+
+def _check_settings(plan: Plan) -> None:
+    """A slip that would refuse every input is refused once, before it costs any result."""
+    if plan.options:
+        from ...calibration.tone import choose_tone
+        from ..job import Inputs
+
+        choose_tone(Inputs(plan.folder, **plan.options).tone, None, 255)
+    if plan.each:
+        from ...datasets.jobs import read_toml
+
+        keys = read_toml(plan.each).keys
+        try:
+            picture_key(keys)
+        except Refusal as refusal:
+            raise refusal.about(plan.each) from None
+
+
+def _measure(
+    plan: Plan, names: list[str], jobs: int | None, scheduler: str | None, progress: Progress
+) -> dict[str, Line]:
+    """Returns the lines that have no stamp."""
+    from .cluster import run_on_cluster
+    from .pool import run_here
+
+    loose = {}
+    answers = run_here(plan, names, jobs) if scheduler is None else run_on_cluster(plan, names, jobs, scheduler)
+    with closing(answers):
+        for name, line in progress(answers, len(names), Text("Measuring", "测量")):
+            if line is not None:
+                loose[name] = line
+                with suppress(Refusal, OSError):  # an earlier pass must not stand in for this outcome
+                    (plan.home(name) / STAMP).unlink(missing_ok=True)
+                    plan.writer.save(None, plan.home(name))
+    return loose
+
+
+def _report(plan: Plan, lines: StampedLines, earlier: Path | None, noted: dict[str, Any]) -> dict[str, Any]:
+    """Write the summaries, unless those in the folder say the same."""
+    content = hashlib.sha256(f"{plan.program} {plan.writer.lang} {earlier and digest(earlier)}".encode())
+    for name in lines:
+        content.update(lines.stored(name))
+    intact = all(digest(plan.out / name) == known for name, known in noted.get("files", {}).items())
+    if intact and noted.get("content") == content.hexdigest():
+        return noted
+
+    from ...standards.changes import compare
+
+    old = None if earlier is None else store.KeptLines(earlier)
+    tally = Counter((line.verdict, line.only_incomplete) for line in lines.values())
+    counts = {outcome: tally[outcome, False] + tally[outcome, True] for outcome in OUTCOMES}
+    changes = None if old is None else dict(Counter(change.what for change in compare(old, lines)))
+    # The summary to compare with goes last: it may be the one in this very folder.
+    files = [*plan.writer.report(plan.out, lines, old), store.keep_summary(plan, lines)]
+    report = {
+        "content": content.hexdigest(),
+        "files": {path.name: digest(path) for path in files},
+        "counts": {outcome: count for outcome, count in counts.items() if count},
+        "only_incomplete": tally["undecided", True],
+        "changes": changes,
+    }
+    store.note(plan, report)
+    return report

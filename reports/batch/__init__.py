@@ -1,0 +1,1 @@
+"""What a batch writes: each result, the tables and the index."""
