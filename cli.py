@@ -4,9 +4,9 @@ import functools
 import io
 import os
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, TypeVar
 
 import click
 
@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 
 EXIT_STATUS = {"pass": 0, "measured": 0, "fail": 1, "refused": 2, "undecided": 3}
 PATH = click.Path(path_type=Path, readable=False)
+
+T = TypeVar("T")
 
 
 def speaking(command: Callable[..., None]) -> Callable[..., None]:
@@ -66,6 +68,18 @@ def measuring(command: Callable[..., "Result"]) -> Callable[..., None]:
         sys.exit(EXIT_STATUS[result.verdict])
 
     return run
+
+
+def numbers(kind: Callable[[str], float], count: int | None = None) -> Callable[[str], tuple[float, ...]]:
+    """An option's type for numbers with commas between them."""
+
+    def parse(text: str) -> tuple[float, ...]:
+        parts = tuple(kind(part) for part in text.replace("，", ",").split(","))
+        if count not in (None, len(parts)):
+            raise ValueError(f"give {count} numbers, with commas between them")
+        return parts
+
+    return parse
 
 
 def report_written(paths: Iterable[Path], lang: Language) -> None:
@@ -159,6 +173,46 @@ def run(job: Path, tone: str | None) -> "Result":
     return run_job(job, tone=tone)
 
 
+@main.command()
+@click.argument("folder", type=PATH)
+@click.option("-o", "--output", type=PATH, required=True, metavar="OUT", help="A folder for results and summaries.")
+@click.option("--each", type=PATH, metavar="JOB", help="Run this job on every picture, in place of the one it names.")
+@click.option("--compare", type=PATH, metavar="OLD", help="List what changed since the batch in this folder.")
+@click.option("-j", "--jobs", type=int, metavar="N", help="How many at a time [one for each core].")
+@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster, which shares the folders.")
+@click.option("--timeout", "timeout_s", default=600.0, metavar="SECONDS", help="Give up on one input after this [600].")
+@click.option("--pictures", is_flag=True, help="Also write annotated pictures and plots.")
+@click.option("--pdf", is_flag=True, help="Also write those, the records and the certificates or notices.")
+@click.option("--tone", metavar="srgb|linear|GAMMA", help="How the pictures' codes stand for light.")
+@click.option("--json", "as_json", is_flag=True, help="Print the counts as JSON.")
+@speaking
+def batch(as_json: bool, lang: Language, **options: Any) -> None:
+    """Run every job.toml under a folder, or one job on every picture.
+
+    Run it again to resume: only what is missing or has changed is redone. The exit status is the worst line's.
+    """
+    from . import run_batch
+    from .reports.batch.terminal import outcome_json, outcome_lines
+
+    def progress(steps: Iterable[T], total: int, label: Text) -> Iterator[T]:
+        hidden = not sys.stderr.isatty()
+        with click.progressbar(steps, total, say(label, lang), hidden=hidden, show_pos=True, file=sys.stderr) as bar:
+            yield from bar
+
+    try:
+        done = run_batch(lang=lang, progress=progress, **options)
+    except KeyboardInterrupt:  # click would exit with 1, which means a failed instrument
+        raise Refusal("Stopped. Run it again to resume.", "已中止，重新运行即可继续。") from None
+    tally = (done.counts, done.reused, done.only_incomplete, done.changes)
+    if as_json:
+        click.echo(outcome_json(done.verdict, *tally))
+    else:
+        for line in outcome_lines(*tally):
+            click.echo(say(line, lang))
+        report_written((Path(options["output"], path.name) for path in done.files), lang)
+    sys.exit(EXIT_STATUS.get(done.verdict, EXIT_STATUS["refused"]))
+
+
 @main.command(context_settings={"ignore_unknown_options": True})  # a logMAR may be negative
 @click.argument("values", nargs=-1, metavar="ACUITY...")
 @click.option("--notation", metavar="five-mark|decimal|logmar", help="What bare numbers are [from 3 up, five-mark].")
@@ -227,6 +281,68 @@ def measure_crosshair(image: Path, polarity: Literal["bright", "dark"] | None, t
     return measure_crosshair(image, polarity=polarity, tone=tone)
 
 
+_distance = click.option("--distance", "distance_mm", type=float, metavar="MM", help="From the window to the target.")
+_pupil = click.option(
+    "--pupil-distance", "pupil_distance_mm", type=float, metavar="MM", help="How far the pupil is behind the window."
+)
+
+
+@measure.command("rings")
+@click.argument("image", type=PATH)
+@click.option("--diameters", "diameters_mm", type=numbers(float), metavar="MM,MM,...", help="The target's rings.")
+@_distance
+@_pupil
+@measuring
+def measure_rings(image: Path, **options: Any) -> "Result":
+    """An endoscope's field, from concentric rings.
+
+    In pixels; with --diameters and --distance, as angles too.
+    """
+    from .pipelines.endoscope.measure import measure_rings
+
+    return measure_rings(image, **options)
+
+
+@measure.command("resolution")
+@click.argument("image", type=PATH)
+@click.option("--widest", "widest_um", type=float, metavar="UM", help="A JB/T 9328 plate: its widest bar, in µm.")
+@click.option(
+    "--usaf", "usaf_coarsest", type=numbers(int, 2), metavar="GROUP,ELEMENT", help="USAF 1951: the largest in sight."
+)
+@click.option(
+    "--contrast", "contrast_percent", default=10.0, metavar="PERCENT", help="The least that is resolved [10]."
+)
+@_distance
+@_pupil
+@measuring
+def measure_resolution(image: Path, **options: Any) -> "Result":
+    """The limit of resolution, from a bar target."""
+    from .pipelines.endoscope.measure import measure_resolution
+
+    return measure_resolution(image, **options)
+
+
+@measure.command("mtf")
+@click.argument("image", type=PATH)
+@click.option("--region", type=numbers(int, 4), metavar="X,Y,W,H", help="Where the edge is; found if left out.")
+@measuring
+def measure_mtf(image: Path, **options: Any) -> "Result":
+    """The MTF of a slanted edge (ISO 12233)."""
+    from .pipelines.endoscope.measure import measure_mtf
+
+    return measure_mtf(image, **options)
+
+
+@measure.command("dots")
+@click.argument("image", type=PATH)
+@measuring
+def measure_dots(image: Path, **options: Any) -> "Result":
+    """Radial distortion, from a grid of dots."""
+    from .pipelines.endoscope.measure import measure_dots
+
+    return measure_dots(image, **options)
+
+
 @main.group()
 def target() -> None:
     """Write a target to print."""
@@ -269,4 +385,28 @@ def target_markers(**options: Any) -> Path:
     return write_markers(**options)
 
 
-from . import cli_batch  # noqa: E402, F401
+@target.command("rings")
+@click.option(
+    "--diameters",
+    "diameters_mm",
+    type=numbers(float),
+    default="10,20,30,40,50,60",
+    metavar="MM,MM,...",
+    show_default=True,
+)
+@printing
+def target_rings(**options: Any) -> Path:
+    """Concentric rings, for an endoscope's field and direction of view."""
+    from .reports.endoscope_targets import write_rings
+
+    return write_rings(**options)
+
+
+@target.command("dots")
+@click.option("--pitch", "pitch_mm", type=float, metavar="MM", help="A grid of this pitch; four dots if left out.")
+@printing
+def target_dots(**options: Any) -> Path:
+    """Four dots in a circle, or a grid of dots, for distortion."""
+    from .reports.endoscope_targets import write_dots
+
+    return write_dots(**options)
