@@ -1,5 +1,6 @@
 """What every instrument's job shares: its common keys, its way to files, and its place in the registry."""
 
+import datetime
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePosixPath
@@ -109,6 +110,7 @@ class Inputs:
     sources: dict[str, Source] = field(default_factory=dict)
     warnings: list[Text] = field(default_factory=list)
     within: PurePosixPath = field(default_factory=PurePosixPath)  # where a job that another names lies
+    today: datetime.date = field(default_factory=datetime.date.today)  # the day of a job that gives none
 
     def path(self, name: str) -> Path:
         """Where a file is, for messages."""

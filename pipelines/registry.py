@@ -38,8 +38,12 @@ def _spelt(kind: object) -> object:
 def run_job(path: str | os.PathLike[str], *, tone: str | float | None = None) -> Result:
     """Carry out the verification or calibration that a job's file, or the job in a folder, describes."""
     path = _job_in(Path(path)) if os.path.isdir(path) else Path(path)  # noqa: PTH112 (Path.is_dir can raise)
-    inputs = Inputs(path.parent, tone)
-    result = run_named(inputs, path.name)
+    return run_whole(Inputs(path.parent, tone), path.name)
+
+
+def run_whole(inputs: Inputs, name: str) -> Result:
+    """Run a job, and add to its result all that the inputs have read and warned of."""
+    result = run_named(inputs, name)
     return result.replace(
         warnings=tuple(dict.fromkeys([*inputs.warnings, *result.warnings])),
         provenance=result.provenance.reading(inputs.sources.values()),
@@ -67,20 +71,22 @@ def run_named(inputs: Inputs, name: str, only: str | None = None, outer: Job | N
     result = own.run(job, inputs)
     if terms is None:
         return result
-    facts = _facts(job, terms, laboratory, {job.kind, *(part.kind for part in result.parts)}, months)
+    facts = _facts(job, terms, laboratory, {job.kind, *(part.kind for part in result.parts)}, months, inputs.today)
     if facts.date > datetime.date.today() + datetime.timedelta(days=1):
         inputs.warnings.append(Text(f"The date {facts.date} is in the future.", f"日期 {facts.date} 尚未到来。"))
     return certify(result, terms, facts, job.temperature_c, job.humidity_percent)
 
 
-def _facts(job: Job, terms: Terms, laboratory: lab.Lab, kinds: set[str], months: int | None) -> Certification:
+def _facts(
+    job: Job, terms: Terms, laboratory: lab.Lab, kinds: set[str], months: int | None, today: datetime.date
+) -> Certification:
     """All that the documents state besides the measurements."""
 
     def used(references: tuple[lab.Reference, ...]) -> tuple[ReferenceUsed, ...]:
         own = [each for each in references if not each.kinds or kinds & set(each.kinds)]
         return tuple(ReferenceUsed(**each.model_dump(exclude={"kinds"})) for each in own)
 
-    day = job.date or datetime.date.today()
+    day = job.date or today
     particulars = job.certificate.model_dump(mode="json", exclude={"interval_months"})
     return Certification(
         service=terms.service,

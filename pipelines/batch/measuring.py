@@ -1,6 +1,5 @@
 """What a worker does with one input: run its job, save the result and stamp it."""
 
-import datetime
 import os
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -10,7 +9,7 @@ from ...errors import Refusal, Text
 from ...standards.results import Result
 from ...standards.summary import Line
 from ..job import Inputs
-from ..registry import run_named
+from ..registry import run_whole
 from .finding import picture_key
 from .lines import line_of
 from .plan import Plan
@@ -21,13 +20,11 @@ _Status = tuple[int, int] | None
 
 @dataclass(frozen=True, kw_only=True)
 class _Watched(Inputs):
-    """Gives the job its picture and its day, and notes every file that it looks for: lab.toml may appear later."""
+    """Gives the job its picture, and notes every file that it looks for: lab.toml may appear later."""
 
     job_name: str
     picture_name: str | None
-    day: datetime.date
     sought: dict[str, _Status] = field(default_factory=dict)
-    undated: set[str] = field(default_factory=set)
 
     def path(self, name: str) -> Path:
         path = super().path(name)
@@ -36,13 +33,9 @@ class _Watched(Inputs):
 
     def toml(self, name: str) -> JobFile:
         file = super().toml(name)
-        if file.source.name == self.job_name:
-            if self.picture_name:
-                holder, place = picture_key(file.keys)
-                holder[place] = self.picture_name
-            if "date" not in file.keys:  # a job that this one names inherits the day
-                file.keys["date"] = self.day
-                self.undated.add(name)
+        if self.picture_name and file.source.name == self.job_name:
+            holder, place = picture_key(file.keys)
+            holder[place] = self.picture_name
         return file
 
     def digests(self) -> dict[str, str]:
@@ -65,7 +58,7 @@ def measure(plan: Plan, name: str) -> Line | None:
     """Returns the line only where it has no stamp, since another try may end otherwise."""
     job, home = plan.job(name), plan.home(name)
     inputs = _Watched(
-        job.parent, **plan.options, job_name=job.name, picture_name=plan.picture(name), day=day_for(plan, name)
+        job.parent, **plan.options, job_name=job.name, picture_name=plan.picture(name), today=day_for(plan, name)
     )
     try:
         result = _run(inputs)
@@ -78,21 +71,14 @@ def measure(plan: Plan, name: str) -> Line | None:
         files, digests = plan.writer.save(result, home), inputs.digests() | result.provenance.inputs
         line = replace(line_of(name, result), files=tuple(path.relative_to(plan.out).as_posix() for path in files))
     written = {path.name: digest(path) for path in files}
-    Stamp(recipe(plan, name), digests, inputs.day.isoformat(), plan.writer.extras, written).write(plan, line)
+    Stamp(recipe(plan, name), digests, inputs.today.isoformat(), plan.writer.extras, written).write(plan, line)
     return None
 
 
 def _run(inputs: _Watched) -> Result:
-    """As `run_job` does, with these inputs."""
     if any("\ud800" <= letter <= "\udfff" for letter in inputs.picture_name or ""):
         raise Refusal("its name is not in this system's encoding. Rename it.", "文件名的编码与本系统不符，请重命名。")
-    result = run_named(inputs, inputs.job_name)
-    if inputs.undated and result.certification:
-        result = result.replace(certification=result.certification.replace(dated_today=True))
-    return result.replace(
-        warnings=tuple(dict.fromkeys([*inputs.warnings, *result.warnings])),
-        provenance=result.provenance.reading(inputs.sources.values()),
-    )
+    return run_whole(inputs, inputs.job_name)
 
 
 def _may_pass_off(error: BaseException | None) -> bool:

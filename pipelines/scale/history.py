@@ -30,7 +30,7 @@ def judge_history(job: ScaleJob, lengths: Lengths, inputs: Inputs, found: Findin
     whole = job.length_mm
     if whole is None or whole not in lengths:
         return False
-    now = _Entry(job.date or datetime.date.today(), {line: length.value for line, length in lengths.items()})
+    now = _Entry(job.date or inputs.today, {line: length.value for line, length in lengths.items()})
     earlier = sorted(
         (_entry(job, each, whole, now.date, inputs, found) for each in job.history), key=lambda each: each.date
     )
