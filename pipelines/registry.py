@@ -50,18 +50,22 @@ def run_whole(inputs: Inputs, name: str) -> Result:
     )
 
 
+def read_job(keys: dict[str, Any], only: str | None = None, outer: Job | None = None) -> tuple[Instrument[Any], Job]:
+    kind = _spelt(keys.get("kind"))
+    if isinstance(keys.get("format"), int) and keys["format"] > FORMAT:
+        raise Refusal("a later release wrote this job. Update graticule.", "任务文件格式较新，请升级 graticule。")
+    if only and kind != only:
+        raise Refusal(f'this must be a job of kind "{only}".', f'此任务的种类（kind）须为 "{only}"。')
+    own = instrument(kind)
+    inherited = outer.model_dump(include={"date", "temperature_c", "humidity_percent"}) if outer else {}
+    return own, own.job.read(inherited | keys | {"kind": kind})
+
+
 def run_named(inputs: Inputs, name: str, only: str | None = None, outer: Job | None = None) -> Result:
     """Run a job among the inputs. One that an `outer` job names takes from it the conditions that it lacks."""
     keys = inputs.toml(name).keys
-    keys["kind"] = _spelt(keys.get("kind"))
     try:
-        if isinstance(keys.get("format"), int) and keys["format"] > FORMAT:
-            raise Refusal("a later release wrote this job. Update graticule.", "任务文件格式较新，请升级 graticule。")
-        if only and keys.get("kind") != only:
-            raise Refusal(f'this must be a job of kind "{only}".', f'此任务的种类（kind）须为 "{only}"。')
-        own = instrument(keys.get("kind"))
-        inherited = outer.model_dump(include={"date", "temperature_c", "humidity_percent"}) if outer else {}
-        job = own.job.read(inherited | keys)
+        own, job = read_job(keys, only, outer)
         terms = own.terms(job) if own.terms else None
         months = interval_months(terms, job.certificate.interval_months) if terms else None
     except Refusal as refusal:

@@ -43,7 +43,8 @@ def compare(old: Lines, new: Lines) -> Iterator[Change]:
             continue
         if before.verdict != after.verdict:
             yield Change(name, "verdict", before.verdict, after.verdict)
-        if before.kind and after.kind:  # where one has no result, its verdict says all
+        # Where one has no result, its verdict says all.
+        if before.kind and after.kind and before.figures != after.figures:
             yield from _compare_items(before, after)
 
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Annotated, Any, Literal, Self
 
+import pydantic_core
 from pydantic import (
     BaseModel,
     ConfigDict,
@@ -246,7 +247,9 @@ class Result(Value):
     def to_json(self, ascii_only: bool = False) -> str:
         chinese: dict[str, str] = {}
         stored = self.model_dump(mode="json", context=chinese)
-        return json.dumps({**stored, "zh": chinese}, ensure_ascii=ascii_only, indent=1)
+        whole = {**stored, "zh": chinese}
+        # The standard library indents in Python, which a batch would feel.
+        return json.dumps(whole, indent=1) if ascii_only else pydantic_core.to_json(whole, indent=1).decode()
 
     @classmethod
     def from_json(cls, text: str | bytes) -> Self:

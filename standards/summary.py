@@ -1,9 +1,9 @@
 """One line of a batch's summary, and its stored form. Plain dataclasses: a rerun must not wait for pydantic."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any, Literal, Self
+from typing import Any, Literal, NamedTuple, Self
 
 from ..errors import Text, say
 
@@ -19,8 +19,7 @@ OUTCOMES: dict[Outcome, Text] = {
 }
 
 
-@dataclass(frozen=True)
-class Figure:
+class Figure(NamedTuple):
     """An item's numbers, without its budget and members. The limits bound `error` where there is one."""
 
     id: str
@@ -34,6 +33,20 @@ class Figure:
     error_U: float | None = None
     low: float | None = None
     high: float | None = None
+
+
+@dataclass(frozen=True)
+class Figures:
+    """A line's figures, kept as JSON until they are asked for: most passes over a batch never do."""
+
+    stored: bytes = b"[]"  # a row for each: the id, the label in both languages, then the rest in order
+
+    @classmethod
+    def of(cls, figures: Iterable[Figure]) -> Self:
+        return cls(json.dumps([(figure.id, *_both(figure.label), *figure[2:]) for figure in figures]).encode())
+
+    def __iter__(self) -> Iterator[Figure]:
+        return (Figure(item_id, Text(en, zh), *rest) for item_id, en, zh, *rest in json.loads(self.stored))
 
 
 @dataclass(frozen=True)
@@ -57,7 +70,7 @@ class Line:
     undated: bool = False  # the date is that of the batch
     simulated: bool = False
     files: tuple[str, ...] = ()  # from the output folder, with result.json first
-    figures: tuple[Figure, ...] = ()
+    figures: Figures = Figures()
 
     @property
     def only_incomplete(self) -> bool:
@@ -65,18 +78,20 @@ class Line:
         return self.verdict == "undecided" and self.items_verdict == "pass"
 
     def to_json(self) -> bytes:
-        figures = [vars(figure) | {"label": _both(figure.label)} for figure in self.figures]
-        words = {key: _both(getattr(self, key)) for key in _WORDS}
-        return json.dumps(vars(self) | words | {"figures": figures}).encode()
+        """One object, with the figures last."""
+        head = vars(self) | {key: _both(getattr(self, key)) for key in _WORDS}
+        del head["figures"]
+        return json.dumps(head).encode()[:-1] + _FIGURES + self.figures.stored + b"}"
 
     @classmethod
     def from_json(cls, text: bytes) -> Self:
-        stored: dict[str, Any] = json.loads(text)
-        figures = tuple(Figure(**figure | {"label": Text(*figure["label"])}) for figure in stored["figures"])
-        words = {key: Text(*stored[key]) for key in _WORDS}
-        return cls(**stored | words | {"files": tuple(stored["files"]), "figures": figures})
+        head, figures = text.rstrip().removesuffix(b"}").split(_FIGURES)
+        stored: dict[str, Any] = json.loads(head + b"}")
+        stored |= {key: Text(*stored[key]) for key in _WORDS} | {"files": tuple(stored["files"])}
+        return cls(**stored, figures=Figures(figures))
 
 
+_FIGURES = b', "figures": '  # which no text can hold, since JSON escapes its quotes
 _WORDS = ("reason", "warnings", "instrument")
 Lines = Mapping[str, Line]  # by name; a batch reads each from disk when it is asked for
 

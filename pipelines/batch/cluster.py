@@ -32,8 +32,6 @@ def run_on_cluster(plan: Plan, names: list[str], jobs: int | None, address: str)
             "the scheduler was lost. What is done is kept: run again to resume.",
             "与调度器的连接已中断。已完成的结果均已保留，重新运行即可继续。",
         ).about(address) from error
-    except Refusal as refusal:
-        raise refusal.about(address) from None
     finally:
         if client.status == "running":
             with suppress(OSError, CancelledError):
@@ -71,7 +69,7 @@ def _share_out(client: Any, plan: Plan, names: list[str], jobs: int | None) -> G
             staffed = looked if threads else staffed
             if looked - staffed > PATIENCE_S:
                 raise Refusal(
-                    "the cluster has no workers. Start some, and run again to resume.",
+                    "The cluster has no workers. Start some, and run again to resume.",
                     "集群中没有工作节点。请启动后重新运行，即可继续。",
                 )
         # One input is out even with no threads, which tells an adaptive cluster to grow.
@@ -103,7 +101,7 @@ def _line(future: Any, name: str) -> Line | None:
         raise
     except Exception as error:
         raise Refusal(
-            f"the cluster cannot run graticule ({error}). Install this release on its scheduler and every worker.",
+            f"The cluster cannot run graticule ({error}). Install this release on its scheduler and every worker.",
             f"集群无法运行 graticule（{error}）。请在调度器和每个工作节点上安装同一版本。",
         ) from error
     finally:
@@ -115,13 +113,13 @@ def _measure(plan: Plan, name: str) -> Line | None:
     """On a Dask worker."""
     if program() != plan.program:
         raise Refusal(
-            f"a worker has graticule {program()}, not {plan.program}. Install the same everywhere, and restart it.",
+            f"A worker has graticule {program()}, not {plan.program}. Install the same everywhere, and restart it.",
             f"有工作节点的 graticule 版本为 {program()}，而不是 {plan.program}。请安装同一版本并重启该节点。",
         )
     for path in (plan.folder, plan.out / STATE, *([plan.each] if plan.each else [])):
         if not path.exists():
             raise Refusal(
-                f"a worker cannot see {path}. Share it under the same path on every machine.",
+                f"A worker cannot see {path}. Share it under the same path on every machine.",
                 f"有工作节点看不到 {path}。请在每台机器上以相同路径共享。",
             )
     try:

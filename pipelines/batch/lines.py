@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 from ...errors import Text, join
 from ...standards.decision import error_U
 from ...standards.results import Result, worst
-from ...standards.summary import Figure, Line
+from ...standards.summary import Figure, Figures, Line
 
 MOST_NAMED = 6
 _PARTICULARS = ("manufacturer", "model", "serial", "asset", "customer", "number")
@@ -22,11 +23,11 @@ def line_of(name: str, result: Result) -> Line:
         kind=result.kind,
         instrument=result.kind,
         simulated=result.provenance.simulated,
-        figures=tuple(_figures(result)),
+        figures=Figures.of(_figures(result)),
     )
     if (facts := result.certification) is None:
         return line
-    particulars = {key: facts.particulars.get(key, "") for key in _PARTICULARS}
+    particulars: dict[str, Any] = {key: facts.particulars.get(key, "") for key in _PARTICULARS}
     return replace(line, instrument=facts.instrument, date=str(facts.date), undated=facts.dated_today, **particulars)
 
 
@@ -38,7 +39,7 @@ def _figures(result: Result) -> Iterator[Figure]:
             item.id, result.label(item.id), item.verdict, *value, item.error, item.error_unit, error_U(item), low, high
         )
     for part in result.parts:
-        yield from (replace(figure, id=f"{part.kind}/{figure.id}") for figure in _figures(part))
+        yield from (figure._replace(id=f"{part.kind}/{figure.id}") for figure in _figures(part))
 
 
 def _reasons(result: Result) -> Iterator[Text]:

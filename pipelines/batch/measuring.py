@@ -9,7 +9,8 @@ from ...errors import Refusal, Text
 from ...standards.results import Result
 from ...standards.summary import Line
 from ..job import Inputs
-from ..registry import run_whole
+from ..lab import read_lab
+from ..registry import KINDS, read_job, run_whole
 from .finding import picture_key
 from .lines import line_of
 from .plan import Plan
@@ -73,6 +74,23 @@ def measure(plan: Plan, name: str) -> Line | None:
     written = {path.name: digest(path) for path in files}
     Stamp(recipe(plan, name), digests, inputs.today.isoformat(), plan.writer.extras, written).write(plan, line)
     return None
+
+
+def check_settings(plan: Plan) -> None:
+    """A slip that would refuse every input is refused once, before it costs any result."""
+    inputs = Inputs(plan.each.parent if plan.each else plan.folder, **plan.options)
+    if inputs.tone is not None:
+        from ...calibration.tone import choose_tone
+
+        choose_tone(inputs.tone, None, 255)
+    if plan.each:
+        keys = inputs.toml(plan.each.name).keys
+        try:
+            picture_key(keys)
+            _, job = read_job(keys)
+        except Refusal as refusal:
+            raise refusal.about(plan.each) from None
+        read_lab(job, inputs, list(KINDS))
 
 
 def _run(inputs: _Watched) -> Result:

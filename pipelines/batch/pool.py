@@ -27,6 +27,8 @@ _THREADS = (
     "MKL_NUM_THREADS",
     "VECLIB_MAXIMUM_THREADS",
 )
+# glibc would hand each picture's arrays back to the system, only to fault the same pages in again for the next.
+_KEEP_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(32 * 2**20), "MALLOC_TRIM_THRESHOLD_": str(256 * 2**20)}
 _DIED = "died"
 
 Answer = tuple[str, Line | None]  # an input's name, and its line if that has no stamp
@@ -37,7 +39,7 @@ class Worker:
 
     def __init__(self) -> None:
         self._process: subprocess.Popen[bytes] | None = None
-        self._answers: queue.SimpleQueue[Line | str | None] = queue.SimpleQueue()
+        self._answers: queue.SimpleQueue[Line | Refusal | str | None] = queue.SimpleQueue()
 
     def measure(self, plan: Plan, name: str) -> Line | None:
         process = self._process if self._process and self._process.poll() is None else self._start()
@@ -53,6 +55,8 @@ class Worker:
         if isinstance(answer, str):
             self.stop()
             return Line(name, "error", died(process.returncode))
+        if isinstance(answer, Refusal):
+            raise answer
         return answer
 
     def stop(self) -> None:
@@ -66,7 +70,8 @@ class Worker:
 
     def _start(self) -> "subprocess.Popen[bytes]":
         self.stop()
-        environment = os.environ | dict.fromkeys(_THREADS, "1") | {"PYTHONPATH": os.pathsep.join(sys.path)}
+        environment = _KEEP_MEMORY | os.environ | dict.fromkeys(_THREADS, "1")
+        environment["PYTHONPATH"] = os.pathsep.join(sys.path)
         command = [sys.executable, "-P", "-m", f"{__package__}.worker"]
         try:
             process = subprocess.Popen(
@@ -82,7 +87,7 @@ class Worker:
         return process
 
 
-def _collect(pipe: IO[bytes], answers: "queue.SimpleQueue[Line | str | None]") -> None:
+def _collect(pipe: IO[bytes], answers: "queue.SimpleQueue[Line | Refusal | str | None]") -> None:
     """In a thread, since Windows cannot wait on a pipe with a time limit."""
     with pipe, suppress(EOFError, OSError, pickle.UnpicklingError):
         while True:

@@ -1,7 +1,6 @@
 """A batch from start to end: find the inputs, measure those whose results no longer hold, and sum up."""
 
 import datetime
-import hashlib
 import os
 from collections import Counter
 from collections.abc import Iterable, Mapping
@@ -11,9 +10,10 @@ from pathlib import Path
 from typing import Any
 
 from ...errors import Refusal, Text
+from ...standards.changes import compare
 from ...standards.summary import OUTCOMES, Line
 from . import store
-from .finding import find_inputs, picture_key
+from .finding import find_inputs
 from .plan import Batch, Plan, Progress, T, Writer
 from .stamps import STAMP, StampedLines, digest, program, still_holds
 
@@ -49,12 +49,12 @@ def carry_out(
 ) -> Batch:
     if jobs is not None and jobs < 1:
         raise Refusal("--jobs must be at least 1.", "--jobs 不得小于 1。")
+    if scheduler is not None and not scheduler.strip():
+        raise Refusal("--scheduler needs an address.", "--scheduler 须给出地址。")
     progress = progress or _silently
-    earlier = None if compare is None else store.summary_in(Path(compare))
+    earlier = None if compare is None else store.kept_in(Path(compare))
     names, loose = find_inputs(plan)
     stale = _stale(plan, names, progress)
-    if stale:
-        _check_settings(plan)
     with store.claimed(plan) as noted:
         if stale:
             plan.writer.withdraw_report(plan.out)
@@ -77,23 +77,6 @@ def _stale(plan: Plan, names: list[str], progress: Progress) -> list[str]:
     return [name for name in checked if not still_holds(plan, name, shared_digest)]
 
 
-def _check_settings(plan: Plan) -> None:
-    """A slip that would refuse every input is refused once, before it costs any result."""
-    if plan.options:
-        from ...calibration.tone import choose_tone
-        from ..job import Inputs
-
-        choose_tone(Inputs(plan.folder, **plan.options).tone, None, 255)
-    if plan.each:
-        from ...datasets.jobs import read_toml
-
-        keys = read_toml(plan.each).keys
-        try:
-            picture_key(keys)
-        except Refusal as refusal:
-            raise refusal.about(plan.each) from None
-
-
 def _measure(
     plan: Plan, names: list[str], jobs: int | None, scheduler: str | None, progress: Progress
 ) -> dict[str, Line]:
@@ -113,25 +96,22 @@ def _measure(
     return loose
 
 
-def _report(plan: Plan, lines: StampedLines, earlier: Path | None, noted: dict[str, Any]) -> dict[str, Any]:
+def _report(plan: Plan, lines: StampedLines, earlier: store.KeptLines | None, noted: dict[str, Any]) -> dict[str, Any]:
     """Write the summaries, unless those in the folder say the same."""
-    content = hashlib.sha256(f"{plan.program} {plan.writer.lang} {earlier and digest(earlier)}".encode())
-    for name in lines:
-        content.update(lines.stored(name))
-    intact = all(digest(plan.out / name) == known for name, known in noted.get("files", {}).items())
-    if intact and noted.get("content") == content.hexdigest():
+    sha256 = lines.sha256()
+    content = [plan.program, plan.writer.lang, sha256, None if earlier is None else earlier.sha256]
+    if noted.get("content") == content and all(
+        digest(plan.out / name) == known for name, known in noted["files"].items()
+    ):
         return noted
 
-    from ...standards.changes import compare
-
-    old = None if earlier is None else store.KeptLines(earlier)
     tally = Counter((line.verdict, line.only_incomplete) for line in lines.values())
     counts = {outcome: tally[outcome, False] + tally[outcome, True] for outcome in OUTCOMES}
-    changes = None if old is None else dict(Counter(change.what for change in compare(old, lines)))
+    changes = None if earlier is None else dict(Counter(change.what for change in compare(earlier, lines)))
     # The summary to compare with goes last: it may be the one in this very folder.
-    files = [*plan.writer.report(plan.out, lines, old), store.keep_summary(plan, lines)]
+    files = [*plan.writer.report(plan.out, lines, earlier), store.keep_summary(plan, lines, sha256)]
     report = {
-        "content": content.hexdigest(),
+        "content": content,
         "files": {path.name: digest(path) for path in files},
         "counts": {outcome: count for outcome, count in counts.items() if count},
         "only_incomplete": tally["undecided", True],

@@ -126,6 +126,12 @@ class StampedLines(Mapping[str, Line]):
     def __getitem__(self, name: str) -> Line:
         return Line.from_json(self.stored(name))
 
+    def sha256(self) -> str:
+        content = hashlib.sha256()
+        for name in self:
+            content.update(self.stored(name))
+        return content.hexdigest()
+
     def stored(self, name: str) -> bytes:
         if name in self.loose:
             return self.loose[name].to_json()

@@ -1,6 +1,7 @@
 """A batch's output folder: who may write in it, and what a finished run leaves for later ones."""
 
 import errno
+import hashlib
 import json
 import sys
 from collections.abc import Iterator, Mapping
@@ -109,21 +110,21 @@ def _damaged(path: Path) -> Refusal:
     ).about(path)
 
 
-def keep_summary(plan: Plan, lines: StampedLines) -> Path:
-    """For a later comparison. The count in its header shows up a copy that was cut short."""
+def keep_summary(plan: Plan, lines: StampedLines, sha256: str) -> Path:
+    """For a later comparison. The hash in its header shows up a copy that was cut short or edited."""
     with plan.writer.replacing(plan.out / SUMMARY) as file:
-        file.write(json.dumps({"format": FORMAT, "lines": len(lines)}).encode() + b"\n")
+        file.write(json.dumps({"format": FORMAT, "sha256": sha256}).encode() + b"\n")
         file.writelines(lines.stored(name) + b"\n" for name in lines)
     return plan.out / SUMMARY
 
 
-def summary_in(folder: Path) -> Path:
+def kept_in(folder: Path) -> "KeptLines":
     if not (folder / SUMMARY).is_file():
         raise Refusal(
             f"this is not the output of a finished batch: it has no {SUMMARY}. Name that batch's -o folder.",
             f"这不是已完成的批处理的输出（没有 {SUMMARY}）。请指定该批处理的 -o 文件夹。",
         ).about(folder)
-    return folder / SUMMARY
+    return KeptLines(folder / SUMMARY)
 
 
 class KeptLines(Mapping[str, Line]):
@@ -132,20 +133,23 @@ class KeptLines(Mapping[str, Line]):
     def __init__(self, path: Path) -> None:
         self._path = path
         self._offsets: dict[str, int] = {}
+        found = hashlib.sha256()
         try:
             with path.open("rb") as file:
-                expected = _versioned(file.readline(), path)["lines"]
+                expected = _versioned(file.readline(), path)["sha256"]
                 offset = file.tell()
                 for text in file:
                     if text.strip():
                         self._offsets[Line.from_json(text).name] = offset
+                        found.update(text.strip())
                     offset += len(text)
         except Refusal:
             raise
         except (OSError, ValueError, LookupError, TypeError) as error:
             raise _damaged(path) from error
-        if len(self._offsets) != expected:
+        if found.hexdigest() != expected:
             raise _damaged(path)
+        self.sha256: str = expected
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._offsets)

@@ -24,8 +24,12 @@ def serve() -> None:
     os.dup2(nowhere, 1)
     waiting: queue.SimpleQueue[tuple[Plan, str]] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(orders, waiting), daemon=True).start()
+    sound = None
     while True:
-        pickle.dump(_answer(*waiting.get()), answers)
+        plan, name = waiting.get()
+        outcome = answer(plan, name, check=plan != sound)
+        sound = None if outcome else plan
+        pickle.dump(outcome, answers)
         answers.flush()
 
 
@@ -38,13 +42,19 @@ def _listen(orders: BinaryIO, waiting: "queue.SimpleQueue[Any]") -> None:
         os._exit(0)
 
 
-def _answer(plan: Plan, name: str) -> Line | None:
+def answer(plan: Plan, name: str, check: bool = True) -> Line | Refusal | None:
+    """A refusal is of the whole batch. Workers check its settings, since only they import what that takes."""
     try:
-        from .measuring import measure
+        from .measuring import check_settings, measure
 
-        return measure(plan, name)
-    except Refusal as refusal:  # from the writer
-        return Line(name, "error", refusal.text)
+        if check:
+            check_settings(plan)
+        try:
+            return measure(plan, name)
+        except Refusal as refusal:  # from the writer
+            return Line(name, "error", refusal.text)
+    except Refusal as refusal:
+        return refusal
     except MemoryError:
         return Line(
             name, "error", Text("Out of memory. Run again with fewer --jobs.", "内存不足，请减小 --jobs 后重新运行。")

@@ -6,6 +6,7 @@ import datetime
 import re
 import tempfile
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any, BinaryIO
 
 import xlsxwriter
@@ -14,10 +15,17 @@ from ...errors import Language, Text, say
 from ...standards.summary import OUTCOMES
 from .tables import Cell, Table, printable
 
-# Text that Excel would run as a formula, or rewrite: 007, a long serial number, 3-14 or 12E3.
-_NOT_LEFT_AS_TEXT = re.compile(r"\s*[=+\-@＝＋－＠]|(0\d+|\d{12,}|\d+([-/:]\d+)+|\d+[eE][+-]?\d+|\d+\.\d*0)$")
+_MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
+# Text that Excel would run as a formula, or rewrite as a number, a date or a truth value.
+_NOT_LEFT_AS_TEXT = re.compile(
+    rf"""\s*[=+\-@＝＋－＠]
+    | (?![1-9]\d{{0,10}}$)  # a plain number of up to 11 digits shows as it is
+      \s*( [(¥￥$.]?\d[\d\s.,:/%)年月日时分秒-]* | [\d.]+e[+-]?\d+ | true | false
+         | (\d+[\s/-]?)?{_MONTH}[\s/-]?\d+ | \d+[\s/-]?{_MONTH} )\s*$""",
+    re.VERBOSE | re.IGNORECASE,
+)
 _SHADES = {"fail": "#fbd5d5", "error": "#e8dcf0", "refused": "#e8dcf0", "undecided": "#fdebc4"}
-_MOST_LETTERS = 32_767  # in a cell
+_MOST_LETTERS, _MOST_ROWS = 32_767, 1_048_000  # in a cell and, nearly, in a sheet
 
 
 def write_csv(file: BinaryIO, table: Table, lang: Language) -> None:
@@ -29,6 +37,7 @@ def write_csv(file: BinaryIO, table: Table, lang: Language) -> None:
         writer.writerow([_as_text(say(cell, lang)) if isinstance(cell, str) else cell for cell in row])
 
 
+@lru_cache(maxsize=4096)  # labels, units and verdicts recur in every row
 def _as_text(text: str) -> str:
     text = printable(text)
     return f"'{text}" if _NOT_LEFT_AS_TEXT.match(text) else text
@@ -41,7 +50,8 @@ def write_workbook(file: BinaryIO, tables: Sequence[Table], lang: Language) -> N
         )
         book.set_properties({"created": datetime.datetime(2000, 1, 1)})  # the same results give the same bytes
         for table in tables:
-            _write_sheet(book, table, lang)
+            if table.in_workbook:
+                _write_sheet(book, table, lang)
         try:
             book.close()
         except xlsxwriter.exceptions.FileCreateError as error:
@@ -58,13 +68,13 @@ def _write_sheet(book: Any, table: Table, lang: Language) -> None:
     sheet.freeze_panes(1, 1)
     number = 0
     for number, row in enumerate(table.rows(), 1):
-        if number > table.most_in_workbook:
+        if number > _MOST_ROWS:
             rest = Text(f"The list goes on in {table.file}.", f"其余各行见 {table.file}。")
             sheet.write_string(number, 0, say(rest, lang), heading)
             break
         for column, cell in enumerate(row):
             _write_cell(sheet, (number, column), cell, lang, shades.get(id(cell)))
-    sheet.autofilter(0, 0, min(number, table.most_in_workbook), len(table.columns) - 1)
+    sheet.autofilter(0, 0, min(number, _MOST_ROWS), len(table.columns) - 1)
 
 
 def _write_cell(sheet: Any, place: tuple[int, int], cell: Cell, lang: Language, shade: Any) -> None:

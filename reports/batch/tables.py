@@ -80,7 +80,7 @@ class Table:
     title: Text
     columns: dict[Text, int]
     rows: Callable[[], Iterable[list[Cell]]]
-    most_in_workbook: int = 1_048_000  # nearly all that a sheet holds
+    in_workbook: bool = True
 
 
 def worst_first(lines: Lines) -> list[str]:
@@ -96,7 +96,8 @@ def tables_of(lines: Lines, order: list[str], earlier: Lines | None) -> list[Tab
 
     tables = [
         Table("summary.csv", Text("Summary", "汇总"), _SUMMARY, lambda: (_summary_row(lines[name]) for name in order)),
-        Table("values.csv", Text("Values", "测得值"), _VALUES, values, most_in_workbook=100_000),
+        # A few thousand jobs have more values than a sheet holds, and cells are slow to write.
+        Table("values.csv", Text("Values", "测得值"), _VALUES, values, in_workbook=False),
     ]
     if earlier is not None:
         title = Text("Changes", "变化")
