@@ -15,7 +15,7 @@ from ...errors import Language, Text, say
 from ...standards.summary import OUTCOMES
 from .tables import Cell, Table, printable
 
-_MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
+_MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)(uary|ruary|ch|il|e|y|ust|t|tember|ober|ember)?"
 # Text that Excel would run as a formula, or rewrite as a number, a date or a truth value.
 _NOT_LEFT_AS_TEXT = re.compile(
     rf"""\s*[=+\-@＝＋－＠]

@@ -95,7 +95,7 @@ def test_users_text_stays_text_in_the_tables_and_the_page(folder, out, add_job, 
     guarded = ["'007", "'=1+1", typed["customer"], "'123456789012345678"]
     assert [rows[1][header] for header in headers[:4]] == guarded
     heights = [row for row in table(out / "values.csv") if (row["输入"], row["代号"]) == ("z/job.toml", "height/4.0")]
-    assert [(float(row["测得值"]), row["下限"], row["结论"]) for row in heights] == [(87.26, "-5.0", "不合格")]
+    assert [(float(row["测得值"]), float(row["下限"]), row["结论"]) for row in heights] == [(87.26, -5, "不合格")]
 
     top, _, cells, _ = openpyxl.load_workbook(out / "summary.xlsx")["汇总"].rows
     row = {header.value: cell for header, cell in zip(top, cells, strict=True)}

@@ -152,9 +152,11 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_bytes(folder, out, add_job
     with ThreadPoolExecutor() as threads:
         running = threads.submit(carry_out, plan, scheduler=address)
         stuck = hanging(out)
+        sockets = [each for process in psutil.Process().children() for each in process.net_connections()]
         workers[next(parent.pid for parent in stuck.parents() if parent.pid in workers)].kill()
         assert running.result(PATIENCE_S).counts == {"pass": 9}
     wait_for(lambda: has_ended(stuck))
+    assert {each.laddr.ip for each in sockets} == {"127.0.0.1"}
     run_batch(folder, out.parent / "here", jobs=1)
     assert contents(out) == contents(out.parent / "here")
 
