@@ -10,7 +10,7 @@ from ...standards.results import Result
 from ...standards.summary import Line
 from ..job import Inputs
 from ..lab import read_lab
-from ..registry import KINDS, read_job, run_whole
+from ..registry import KINDS, open_job, run_whole
 from .finding import picture_key
 from .lines import line_of
 from .plan import Plan
@@ -71,6 +71,7 @@ def measure(plan: Plan, name: str) -> Line | None:
     else:
         files, digests = plan.writer.save(result, home), inputs.digests() | result.provenance.inputs
         line = replace(line_of(name, result), files=tuple(path.relative_to(plan.out).as_posix() for path in files))
+    digests = {file: sha256 for file, sha256 in digests.items() if sha256 != plan.camera_sha256}  # the recipe has it
     written = {path.name: digest(path) for path in files}
     Stamp(recipe(plan, name), digests, inputs.today.isoformat(), plan.writer.extras, written).write(plan, line)
     return None
@@ -78,7 +79,7 @@ def measure(plan: Plan, name: str) -> Line | None:
 
 def check_settings(plan: Plan) -> None:
     """A slip that would refuse every input is refused once, before it costs any result."""
-    inputs = Inputs(plan.each.parent if plan.each else plan.folder, **plan.options)
+    inputs = Inputs(plan.each.parent if plan.each else plan.folder, **plan.options).through(None)
     if inputs.tone is not None:
         from ...calibration.tone import choose_tone
 
@@ -87,10 +88,9 @@ def check_settings(plan: Plan) -> None:
         keys = inputs.toml(plan.each.name).keys
         try:
             picture_key(keys)
-            _, job = read_job(keys)
         except Refusal as refusal:
             raise refusal.about(plan.each) from None
-        read_lab(job, inputs, list(KINDS))
+        read_lab(*open_job(inputs, plan.each.name), list(KINDS))
 
 
 def _run(inputs: _Watched) -> Result:

@@ -14,7 +14,7 @@ from ...standards.summary import OUTCOMES, Lines, Outcome
 if TYPE_CHECKING:
     from ...standards.results import Result
 
-FORMAT = 1  # of batch.json, summary.jsonl and the stamps
+FORMAT = 1  # of graticule-batch.json, summary.jsonl and the stamps
 JOB_FILE = "job.toml"
 RESULTS = "results"
 
@@ -57,6 +57,7 @@ class Plan:
     out: Path
     each: Path | None  # the one job, where the inputs are pictures
     options: Mapping[str, Any]  # of `run_job`, as plain JSON values
+    camera_sha256: str | None  # of the file among the options
     program: str
     today: datetime.date  # one day for every worker, even past midnight
     timeout_s: float

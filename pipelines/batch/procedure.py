@@ -24,20 +24,19 @@ MOST_TIMEOUT_S = 7 * 24 * 3600
 def make_plan(
     folder: PathLike, out: PathLike, each: PathLike | None, options: Mapping[str, Any], timeout_s: float, writer: Writer
 ) -> Plan:
-    """`options` are those of `run_job`. A path among them is made absolute, for workers that start elsewhere."""
+    """`options` are those of `run_job`. Paths are made absolute, for workers that start elsewhere."""
     if not os.path.isdir(folder):  # noqa: PTH112 (Path.is_dir can raise)
         raise Refusal("no such folder. Check its name.", "找不到文件夹，请核对名称。").about(folder)
     if not 0 < timeout_s <= MOST_TIMEOUT_S:
         raise Refusal("--timeout must be above 0 seconds, and at most a week.", "--timeout 须大于 0 秒，且不超过一周。")
-    given = {key: _plain(value) for key, value in options.items() if value is not None}
+    given = {key: value for key, value in options.items() if value is not None}
+    camera_sha256 = None
+    if "camera" in given:
+        given["camera"] = str(Path(given["camera"]).absolute())
+        camera_sha256 = digest(Path(given["camera"]))
     job = None if each is None else Path(each).parent.resolve() / Path(each).name
-    return Plan(
-        Path(folder).resolve(), Path(out).resolve(), job, given, program(), datetime.date.today(), timeout_s, writer
-    )
-
-
-def _plain(option: object) -> object:
-    return str(Path(option).absolute()) if isinstance(option, os.PathLike) else option
+    places = Path(folder).resolve(), Path(out).resolve(), job
+    return Plan(*places, given, camera_sha256, program(), datetime.date.today(), timeout_s, writer)
 
 
 def carry_out(

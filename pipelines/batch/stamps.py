@@ -54,7 +54,7 @@ def recipe(plan: Plan, name: str) -> dict[str, Any]:
     return {
         "format": FORMAT,
         "program": plan.program,
-        "options": dict(plan.options),
+        "options": {**plan.options, "camera": plan.camera_sha256},
         "job": plan.job(name).name,
         "picture": plan.picture(name),
     }
