@@ -14,9 +14,7 @@ from ..registry import KINDS, open_job, run_whole
 from .finding import picture_key
 from .lines import line_of
 from .plan import Plan
-from .stamps import Stamp, day_for, digest, recipe
-
-_Status = tuple[int, int] | None
+from .stamps import Stamp, day_for, digest, input_digest, recipe
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,11 +23,12 @@ class _Watched(Inputs):
 
     job_name: str
     picture_name: str | None
-    sought: dict[str, _Status] = field(default_factory=dict)
+    sought: dict[str, str] = field(default_factory=dict)
 
     def path(self, name: str) -> Path:
         path = super().path(name)
-        self.sought.setdefault(self._name(name), _status(path))
+        if self._name(name) not in self.sought:  # before it is read: if it changes meanwhile, the next run sees that
+            self.sought[self._name(name)] = input_digest(path)
         return path
 
     def toml(self, name: str) -> JobFile:
@@ -39,20 +38,10 @@ class _Watched(Inputs):
             holder[place] = self.picture_name
         return file
 
-    def digests(self) -> dict[str, str]:
-        """Of the very bytes that were read. A file that changed while it was being refused matches nothing."""
-        read = {name: source.sha256 for name, source in self.sources.items()}
-        unread = {name: digest(self.folder / name) for name in self.sought if name not in read}
-        changed = {name: "changing" for name in unread if _status(self.folder / name) != self.sought[name]}
-        return read | unread | changed
-
-
-def _status(path: Path) -> _Status:
-    try:
-        status = path.stat()
-    except (OSError, ValueError):
-        return None
-    return status.st_size, status.st_mtime_ns
+    def digests(self, camera_sha256: str | None) -> dict[str, str]:
+        """With any other file that was read, such as a camera file that changed since the batch began."""
+        known = {camera_sha256, *(each.partition(" ")[0] for each in self.sought.values())}
+        return {name: read.sha256 for name, read in self.sources.items() if read.sha256 not in known} | self.sought
 
 
 def measure(plan: Plan, name: str) -> Line | None:
@@ -67,11 +56,11 @@ def measure(plan: Plan, name: str) -> Line | None:
         line = Line(name, "refused", _shortened(refusal.text, plan))
         if _may_pass_off(refusal):
             return line
-        files, digests = plan.writer.save(None, home), inputs.digests()
+        files = plan.writer.save(None, home)
     else:
-        files, digests = plan.writer.save(result, home), inputs.digests() | result.provenance.inputs
+        files = plan.writer.save(result, home)
         line = replace(line_of(name, result), files=tuple(path.relative_to(plan.out).as_posix() for path in files))
-    digests = {file: sha256 for file, sha256 in digests.items() if sha256 != plan.camera_sha256}  # the recipe has it
+    digests = inputs.digests(plan.camera_sha256)
     written = {path.name: digest(path) for path in files}
     Stamp(recipe(plan, name), digests, inputs.today.isoformat(), plan.writer.extras, written).write(plan, line)
     return None

@@ -15,7 +15,7 @@ from ...standards.summary import OUTCOMES, Line
 from . import store
 from .finding import find_inputs
 from .plan import Batch, Plan, Progress, T, Writer
-from .stamps import STAMP, StampedLines, digest, program, still_holds
+from .stamps import STAMP, StampedLines, digest, input_digest, program, still_holds
 
 PathLike = str | os.PathLike[str]
 MOST_TIMEOUT_S = 7 * 24 * 3600
@@ -71,7 +71,7 @@ def _silently(steps: Iterable[T], total: int, label: Text) -> Iterable[T]:
 def _stale(plan: Plan, names: list[str], progress: Progress) -> list[str]:
     if not (plan.out / store.STATE).exists():
         return names
-    shared_digest = lru_cache(maxsize=256)(digest)  # many jobs read one lab.toml or calibration
+    shared_digest = lru_cache(maxsize=256)(input_digest)  # many jobs read one lab.toml or calibration
     checked = progress(names, len(names), Text("Checking", "核对"))
     return [name for name in checked if not still_holds(plan, name, shared_digest)]
 

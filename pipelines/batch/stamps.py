@@ -4,9 +4,10 @@ import bisect
 import datetime
 import hashlib
 import json
+import os
 import stat
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from functools import cache
 from pathlib import Path
 from typing import Any, Self
@@ -27,8 +28,8 @@ def digest(path: Path) -> str:
     """A file's SHA-256, or else a word for what is there. Never its time, which copying and restoring falsify."""
     try:
         status = path.stat()
-        if stat.S_ISDIR(status.st_mode):
-            return hashlib.sha256(json.dumps(sorted(each.name for each in path.iterdir())).encode()).hexdigest()
+        if stat.S_ISDIR(status.st_mode):  # a stored set
+            return _hashed(sorted((each.name, digest(each)) for each in path.iterdir() if each.is_file()))
         if not stat.S_ISREG(status.st_mode) or status.st_size > MOST_BYTES:
             return "unusable"
         with path.open("rb") as file:
@@ -37,6 +38,23 @@ def digest(path: Path) -> str:
         return "absent"
     except OSError:
         return "unreadable"
+
+
+def input_digest(path: Path) -> str:
+    """With its entry in a stored set's manifest, which gives its depth. Frames that join the set change nothing."""
+    if not os.path.isfile(path.parent / "manifest.json"):  # noqa: PTH113 (Path.is_file can raise)
+        return digest(path)
+    from ...datasets.stored_sets import find_stored
+
+    try:
+        found, entry = find_stored(path)
+    except Refusal:
+        return f"{digest(path)} damaged"
+    return f"{digest(found)} {_hashed(asdict(entry))}" if entry else digest(found)
+
+
+def _hashed(plain: object) -> str:
+    return hashlib.sha256(json.dumps(plain).encode()).hexdigest()
 
 
 @cache
@@ -85,7 +103,7 @@ class Stamp:
         with plan.writer.replacing(plan.home(line.name) / STAMP) as file:
             file.write(head + b"\n" + stored + b"\n")
 
-    def has_inputs_of(self, job: Path, digest: Digest = digest) -> bool:
+    def has_inputs_of(self, job: Path, digest: Digest = input_digest) -> bool:
         return all(digest(job.parent / name) == known for name, known in self.inputs.items())
 
 

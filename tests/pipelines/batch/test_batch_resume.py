@@ -1,6 +1,7 @@
 """What a second run redoes, and what it leaves."""
 
 import datetime
+import hashlib
 import itertools
 import os
 import shutil
@@ -9,13 +10,17 @@ import sys
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from graticule import Refusal, Result, run_batch, run_job
+from graticule.datasets.camera_file import CameraFile, TonePart
 from graticule.datasets.chart_camera import Camera
 from graticule.datasets.chart_scene import ChartScene
 from graticule.datasets.sensor import encode
+from graticule.datasets.stored_sets import Identity, Manifest, Settings, StoredFrame
 from graticule.pipelines.batch import procedure, store
+from graticule.pipelines.batch.measuring import measure
 from graticule.reports.batch.writer import BatchWriter
 from graticule.standards.acuity import rows_between
 
@@ -147,6 +152,9 @@ def test_a_crash_before_any_write_loses_nothing(folder, out, add_job, measured, 
     class Crash(BaseException):
         pass
 
+    def run_here(plan, names, jobs):  # in this thread, which the crash must end
+        yield from ((name, measure(plan, name)) for name in names)
+
     add_job("a")
     add_job("b")
     run_batch(folder, out)
@@ -161,11 +169,6 @@ def test_a_crash_before_any_write_loses_nothing(folder, out, add_job, measured, 
                 shutil.copy(path, path.with_name(".left.partial"))
                 raise Crash
             return rename(path, target)
-
-        def run_here(plan, names, jobs):  # in this thread, which the crash must end
-            from graticule.pipelines.batch.measuring import measure
-
-            yield from ((name, measure(plan, name)) for name in names)
 
         with monkeypatch.context() as patch:
             patch.setattr(Path, "replace", crashing)
@@ -201,6 +204,59 @@ def test_each_runs_one_job_on_every_picture(folder, out, each, photos, redone, t
     assert stored.item("height/5.0").value == pytest.approx(1.15 * 7.272, rel=0.005)
     (folder / "二月/cut.jpg").write_bytes(photos[0])
     assert redone(each=each) == ["二月/cut.jpg"]
+
+
+def write_camera(path, gamma):
+    tone = TonePart(bits=8, light=tuple(np.linspace(0, 1, 256) ** gamma), u_power=0.01)
+    path.write_bytes(CameraFile(size_px=(1500, 1000), tone=tone).to_bytes())
+
+
+@pytest.mark.parametrize("named_by", ["option", "job"])
+def test_a_changed_calibration_is_redone(out, each, redone, named_by, monkeypatch):
+    monkeypatch.chdir(out.parent)
+    camera = Path("camera.json")
+    options = {"each": each, "camera": camera} if named_by == "option" else {"each": each}
+    each.write_text(f'camera = "../camera.json"\n{EACH}' if named_by == "job" else EACH)
+    heights = []
+    for gamma in (2.2, 2.0):
+        write_camera(camera, gamma)
+        assert (redone(**options), redone(**options)) == (["好 1.JPG"], [])
+        result = Result.from_json((out / "results/好 1.JPG/result.json").read_bytes())
+        assert hashlib.sha256(camera.read_bytes()).hexdigest() in result.provenance.inputs.values()
+        heights.append(result.item("height/5.0").value)
+    assert heights[0] != heights[1]
+    camera.write_text("{}")
+    with pytest.raises(Refusal, match="not a camera file"):
+        redone(**options)
+
+
+def test_a_calibration_that_changes_during_a_run_is_not_taken_for_the_first(folder, out, each, redone):
+    camera = out.parent / "camera.json"
+    write_camera(camera, 2.2)
+    plan = procedure.make_plan(folder, out, each, {"camera": camera}, 600, BatchWriter())
+    write_camera(camera, 2.0)
+    procedure.carry_out(plan)
+    write_camera(camera, 2.2)
+    assert redone(each=each, camera=camera) == ["好 1.JPG"]
+
+
+@pytest.mark.parametrize("image", ["set/1.png", "set/1.jpg", "set"])
+def test_a_stored_set_is_redone_when_its_frame_or_its_entry_changes(folder, redone, photos, image):
+    (folder / "set").mkdir(parents=True)
+    (folder / "job.toml").write_text(EACH.replace("any.jpg", image))
+    frame = StoredFrame("1.png", hashlib.sha256(photos[0]).hexdigest(), "", 8, Identity("usb:0", ""), Settings())
+
+    def store(*frames):
+        (folder / "set/manifest.json").write_bytes(Manifest(frames).to_bytes())
+
+    store(frame)
+    for data in (photos[1], photos[0]):  # the first is refused, since the manifest has another hash
+        (folder / "set/1.png").write_bytes(data)
+        assert (redone(), redone()) == (["job.toml"], [])
+    store(frame, replace(frame, file="2.png"))
+    assert redone() == (["job.toml"] if image == "set" else [])
+    store(replace(frame, sha256="0" * 64))
+    assert (redone(), redone()) == (["job.toml"], [])
 
 
 def test_an_output_among_the_inputs_is_not_measured(folder, each, measured):
