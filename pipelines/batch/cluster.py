@@ -1,6 +1,7 @@
 """The same work on a Dask cluster whose machines see the folders under the same paths."""
 
 import itertools
+import logging
 import queue
 import time
 from collections.abc import Generator
@@ -25,6 +26,8 @@ _idle: "queue.SimpleQueue[Worker]" = queue.SimpleQueue()
 
 def run_on_cluster(plan: Plan, names: list[str], jobs: int | None, address: str) -> Generator[Answer, None, None]:
     client = _connect(address)
+    log = logging.getLogger("distributed.client")
+    log.addFilter(_has_no_traceback)
     try:
         yield from _share_out(client, plan, names, jobs)
     except (OSError, CancelledError) as error:
@@ -37,6 +40,12 @@ def run_on_cluster(plan: Plan, names: list[str], jobs: int | None, address: str)
             with suppress(OSError, CancelledError):
                 client.run(_stop_idle, on_error="ignore", callback_timeout=CONNECT_S)
         client.close()
+        log.removeFilter(_has_no_traceback)
+
+
+def _has_no_traceback(record: logging.LogRecord) -> bool:
+    """Dask logs several on losing its scheduler, of which our refusal tells."""
+    return not record.exc_info
 
 
 def _connect(address: str) -> Any:

@@ -1,6 +1,7 @@
 """What a worker does with one input: run its job, save the result and stamp it."""
 
 import os
+import re
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -83,8 +84,11 @@ def check_settings(plan: Plan) -> None:
 
 
 def _run(inputs: _Watched) -> Result:
-    if any("\ud800" <= letter <= "\udfff" for letter in inputs.picture_name or ""):
-        raise Refusal("its name is not in this system's encoding. Rename it.", "文件名的编码与本系统不符，请重命名。")
+    if re.search("[\0-\x1f\ud800-\udfff]", inputs.picture_name or ""):
+        raise Refusal(
+            "Its name has a control character, or is not in this system's encoding. Rename it.",
+            "文件名含有控制字符，或其编码与本系统不符，请重命名。",
+        )
     return run_whole(inputs, inputs.job_name)
 
 

@@ -206,6 +206,13 @@ def test_each_runs_one_job_on_every_picture(folder, out, each, photos, redone, t
     assert redone(each=each) == ["二月/cut.jpg"]
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems allow no such names")
+def test_a_name_from_a_gbk_archive_is_one_line(folder, out, each, measured, table):
+    (folder / "好 1.JPG").rename(folder / os.fsdecode("测试.jpg".encode("gbk")))
+    assert run_batch(folder, out, each=each).counts == {"refused": 1}
+    assert "Rename it" in table(out / "summary.csv")[0]["Reason"]
+
+
 def write_camera(path, gamma):
     tone = TonePart(bits=8, light=tuple(np.linspace(0, 1, 256) ** gamma), u_power=0.01)
     path.write_bytes(CameraFile(size_px=(1500, 1000), tone=tone).to_bytes())

@@ -135,7 +135,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_bytes(folder, out, add_job
     for name in (*"abcd", "hangs", *"wxyz"):
         add_job(name, 1 + ord(name[0]) / 10_000)
     file = out.parent / "scheduler.json"
-    dask("scheduler", "--port", "0", "--scheduler-file", file)
+    scheduler = dask("scheduler", "--port", "0", "--scheduler-file", file)
 
     def published():
         with suppress(OSError, ValueError):
@@ -162,6 +162,15 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_bytes(folder, out, add_job
 
     with pytest.raises(Refusal, match="Install the same everywhere"):
         carry_out(replace(plan, program="0.0.1"), scheduler=address)
+
+    def lose_scheduler(steps, total, label):
+        for step in steps:
+            if label == "Measuring":
+                scheduler.kill()
+            yield step
+
+    with pytest.raises(Refusal, match="the scheduler was lost"):
+        run_batch(folder, out.parent / "cut", jobs=1, scheduler=address, progress=lose_scheduler)
 
 
 def test_a_scheduler_that_does_not_answer_is_refused(folder, out, add_job, monkeypatch):
