@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Annotated, Any, Literal, Self
 
-import pydantic_core
 from pydantic import (
     BaseModel,
     ConfigDict,
@@ -18,6 +17,7 @@ from pydantic import (
     SerializationInfo,
     ValidationInfo,
 )
+from pydantic_core import to_json
 
 from .. import __version__
 from ..errors import Refusal, Text, join
@@ -247,9 +247,8 @@ class Result(Value):
     def to_json(self, ascii_only: bool = False) -> str:
         chinese: dict[str, str] = {}
         stored = self.model_dump(mode="json", context=chinese)
-        whole = {**stored, "zh": chinese}
-        # The standard library indents in Python, which a batch would feel.
-        return json.dumps(whole, indent=1) if ascii_only else pydantic_core.to_json(whole, indent=1).decode()
+        stored["zh"] = chinese
+        return json.dumps(stored, indent=1) if ascii_only else to_json(stored, indent=1).decode()
 
     @classmethod
     def from_json(cls, text: str | bytes) -> Self:
