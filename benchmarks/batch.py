@@ -70,7 +70,7 @@ def first_run(inputs, workers=1, repeats=1):
 def busy_s(processes):
     """For so many processes to run a plain loop each, which tells what two cores are worth on this machine."""
     start = time.perf_counter()
-    for loop in [subprocess.Popen([sys.executable, "-c", "sum(range(150_000_000))"]) for _ in range(processes)]:
+    for loop in [subprocess.Popen([sys.executable, "-c", "sum(range(100_000_000))"]) for _ in range(processes)]:
         loop.wait()
     return time.perf_counter() - start
 
