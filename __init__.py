@@ -10,6 +10,7 @@ from .errors import Language, Refusal
 if TYPE_CHECKING:
     from .cameras.sources import list_cameras as list_cameras
     from .pipelines.acuity import convert_acuity as convert_acuity
+    from .pipelines.batch.plan import Batch, Progress
     from .pipelines.camera import capture, flat, guided, lens, scale, tone
     from .pipelines.chart.photo import measure_chart as measure_chart
     from .pipelines.encoder.crosshair import measure_crosshair as measure_crosshair
@@ -72,7 +73,7 @@ _WRITING = {
     "capture_frames": ".pipelines.camera.capture",
     "capture_job": ".pipelines.camera.guided",
 }
-__all__ = ["Refusal", "run_demo", *_HOMES, *_WRITING]
+__all__ = ["Refusal", "run_batch", "run_demo", *_HOMES, *_WRITING]
 
 
 def __getattr__(name: str) -> object:
@@ -94,3 +95,29 @@ def run_demo(folder: str | os.PathLike[str] = "graticule-demo", lang: Language =
     from .reports.output import save_result
 
     return run_demos(folder, write_files, lambda result, out: save_result(result, out, lang))
+
+
+def run_batch(
+    folder: str | os.PathLike[str],
+    output: str | os.PathLike[str],
+    *,
+    each: str | os.PathLike[str] | None = None,
+    compare: str | os.PathLike[str] | None = None,
+    tone: str | float | None = None,
+    camera: str | os.PathLike[str] | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    timeout_s: float = 600,
+    pictures: bool = False,
+    pdf: bool = False,
+    lang: Language = "en",
+    progress: "Progress | None" = None,
+) -> "Batch":
+    """Run every job under a folder, or one job on `each` picture (docs/batch.md)."""
+    from .pipelines.batch.procedure import carry_out, make_plan
+    from .reports.batch.writer import BatchWriter
+
+    plan = make_plan(
+        folder, output, each, {"tone": tone, "camera": camera}, timeout_s, BatchWriter(lang, pictures, pdf)
+    )
+    return carry_out(plan, jobs, scheduler, compare, progress)

@@ -1,5 +1,6 @@
 """What every instrument's job shares: its common keys, its way to files, and its place in the registry."""
 
+import datetime
 import os
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
@@ -119,6 +120,7 @@ class Inputs:
     sources: dict[str, Source] = field(default_factory=dict)
     warnings: list[Text] = field(default_factory=list)
     within: PurePosixPath = field(default_factory=PurePosixPath)  # where a job that another names lies
+    today: datetime.date = field(default_factory=datetime.date.today)  # the day of a job that gives none
 
     def path(self, name: str) -> Path:
         """Where a file is, for messages."""

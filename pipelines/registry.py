@@ -57,7 +57,7 @@ def run_whole(inputs: Inputs, name: str) -> Result:
     )
 
 
-def _open(inputs: Inputs, name: str, only: str | None = None, outer: Job | None = None) -> tuple[Job, Inputs]:
+def open_job(inputs: Inputs, name: str, only: str | None = None, outer: Job | None = None) -> tuple[Job, Inputs]:
     """A job, and the inputs as it sees them: from its own folder, and through its camera file."""
     keys = inputs.toml(name).keys
     keys["kind"] = _spelt(keys.get("kind"))
@@ -78,7 +78,7 @@ def _open(inputs: Inputs, name: str, only: str | None = None, outer: Job | None 
 
 def shots_of(inputs: Inputs, name: str) -> list[tuple[Shot, Inputs]]:
     """The pictures that a job names, each with the inputs through which it will be read."""
-    job, seen = _open(inputs, name)
+    job, seen = open_job(inputs, name)
     if (shots := instrument(job.kind).shots) is None:
         raise Refusal(
             "this kind of job takes no pictures. For a chart that goes with it, name the chart's own job.",
@@ -89,7 +89,7 @@ def shots_of(inputs: Inputs, name: str) -> list[tuple[Shot, Inputs]]:
 
 def run_named(inputs: Inputs, name: str, only: str | None = None, outer: Job | None = None) -> Result:
     """Run a job among the inputs. One that an `outer` job names takes from it the conditions that it lacks."""
-    job, seen = _open(inputs, name, only, outer)
+    job, seen = open_job(inputs, name, only, outer)
     own = instrument(job.kind)
     try:
         terms = own.terms(job) if own.terms else None
@@ -102,20 +102,22 @@ def run_named(inputs: Inputs, name: str, only: str | None = None, outer: Job | N
         result = seen.opened.noted(result)
     if terms is None:
         return result
-    facts = _facts(job, terms, laboratory, {job.kind, *(part.kind for part in result.parts)}, months)
+    facts = _facts(job, terms, laboratory, {job.kind, *(part.kind for part in result.parts)}, months, inputs.today)
     if facts.date > datetime.date.today() + datetime.timedelta(days=1):
         inputs.warnings.append(Text(f"The date {facts.date} is in the future.", f"日期 {facts.date} 尚未到来。"))
     return certify(result, terms, facts, job.temperature_c, job.humidity_percent)
 
 
-def _facts(job: Job, terms: Terms, laboratory: lab.Lab, kinds: set[str], months: int | None) -> Certification:
+def _facts(
+    job: Job, terms: Terms, laboratory: lab.Lab, kinds: set[str], months: int | None, today: datetime.date
+) -> Certification:
     """All that the documents state besides the measurements."""
 
     def used(references: tuple[lab.Reference, ...]) -> tuple[ReferenceUsed, ...]:
         own = [each for each in references if not each.kinds or kinds & set(each.kinds)]
         return tuple(ReferenceUsed(**each.model_dump(exclude={"kinds"})) for each in own)
 
-    day = job.date or datetime.date.today()
+    day = job.date or today
     particulars = job.certificate.model_dump(mode="json", exclude={"interval_months"})
     return Certification(
         service=terms.service,
