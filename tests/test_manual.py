@@ -84,8 +84,9 @@ def test_examples_run(page, tmp_path, monkeypatch):
             exec(body, {"graticule": graticule})
         for words in commands(body):
             done = CliRunner().invoke(main, words, catch_exceptions=False)
-            blank = words[0] in ("run", "batch")  # a blank job is undecided, or is refused for a key that it lacks
-            assert done.exit_code == 0 or (blank and (done.exit_code == 3 or "job.toml: " in done.stderr)), done.output
+            # The manual's jobs are not yet filled in: they are undecided, or say what they need first.
+            unfilled = done.exit_code == 3 or re.search("Add it|Fill the table in", done.stderr)
+            assert done.exit_code == 0 or (unfilled and words[0] in ("run", "batch")), done.output
             if words[0] == "demo":
                 assert {path.parts[-3] for path in tmp_path.glob("*/*/out/certificate.pdf")} == set(KINDS)
 
@@ -103,8 +104,9 @@ def test_other_commands_parse(words):
 def job_examples():
     for page in PAGES:
         kind = next((kind for kind in KINDS if page.startswith(kind)), "eye-chart")
+        required = {"grade": 2, "length_mm": 1000, "expansion_per_c": 11.5e-6} if kind == "line-scale" else {}
         for _, body in blocks(page, "toml") if page != "certificates.md" else []:
-            yield pytest.param({"kind": kind, **tomllib.loads(body)}, id=page)
+            yield pytest.param({"kind": kind, **required, **tomllib.loads(body)}, id=page)
 
 
 @pytest.mark.parametrize("keys", list(job_examples()))

@@ -1,0 +1,39 @@
+"""A slice of the validation study (docs/validation.md), and the criteria by which it judges."""
+
+import numpy as np
+import pytest
+from validation.figures import Quantity, quantities
+from validation.trials import METHODS, Draw, Reading, run_trial
+
+from graticule import Item
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_first_scenes_of_the_study(method):
+    """Eight scenes are too few for the study's shares, so all quantities are pooled."""
+    found = quantities([run_trial(method, seed) for seed in range(1000, 1008)])
+    ratios = np.concatenate([np.abs(quantity.errors) / quantity.U for quantity in found])
+    assert sum(quantity.wrong_passes for quantity in found) == 0
+    assert np.mean(ratios <= 1) >= 0.85
+    assert np.sqrt(np.mean(ratios**2)) > 0.15
+    assert np.mean([quantity.unanswered_as_advised for quantity in found]) <= 0.1
+
+
+def misses(U=2.0, verdict="pass", limits=(-5, 5)):
+    values = np.random.default_rng(1).standard_normal(1000)
+    items = [Item(id="x", value=value, U=U, verdict=verdict) for value in values]
+    return Quantity("x", "", [(Draw(n), Reading("x", "", 0, item, limits)) for n, item in enumerate(items)]).misses()
+
+
+@pytest.mark.parametrize(
+    ("fault", "missed"),
+    [
+        ({"U": 1.5}, "within U"),
+        ({"U": 3.5}, "times the RMS error"),
+        ({"limits": (3.1, None)}, "1000 wrong passes"),
+        ({"verdict": "undecided"}, "unanswered"),
+    ],
+)
+def test_each_criterion_can_be_missed(fault, missed):
+    assert misses() == []
+    assert [missed in miss for miss in misses(**fault)] == [True]
