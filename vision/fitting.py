@@ -28,9 +28,9 @@ def blurred_step(x: Array, halo: Array) -> tuple[Array, Array, Array]:
 
     The halo is the share of a second, wider Gaussian: positive for flare and negative for sharpening.
     """
-    index = (np.clip(x, -_REACH, _REACH) * _PER_SIGMA + (_REACH * _PER_SIGMA + 0.5)).astype(np.intp)
-    by_halo = _HALO[0].take(index)
-    return _CORE[0].take(index) + halo * by_halo, _CORE[1].take(index) + halo * _HALO[1].take(index), by_halo
+    index = (x * _PER_SIGMA + (_REACH * _PER_SIGMA + 0.5)).astype(np.intp)
+    step, slope, by_halo, halo_slope = (table.take(index, mode="clip") for table in (*_CORE, *_HALO))
+    return step + halo * by_halo, slope + halo * halo_slope, by_halo
 
 
 # From parameters (patch, parameter, 1) to the prediction (patch, pixel) and its derivatives, one for each parameter.
@@ -45,10 +45,13 @@ class Fit:
     misfit: Array  # the RMS residual of each patch
 
 
-def fit_patches(model: Model, light: Array, used: Array, start: Array, prior: Array, stride: Array) -> Fit:
+def fit_patches(
+    model: Model, light: Array, used: Array, start: Array, prior: Array, stride: Array, settled: float = 0.02
+) -> Fit:
     """Gauss-Newton with a Cauchy loss, on light that is scaled to a contrast of about one.
 
-    `prior` is how far each parameter is expected to lie from its start, and `stride` its largest step.
+    `prior` is how far each parameter is expected to lie from its start, and `stride` its largest step. It ends with
+    a step shorter than the `settled` share of that.
     """
     values, count = start.copy(), np.maximum(used.sum(axis=1), 1)
     stiffness = np.broadcast_to((NOMINAL_NOISE / prior) ** 2, start.shape)
@@ -66,7 +69,7 @@ def fit_patches(model: Model, light: Array, used: Array, start: Array, prior: Ar
         step = np.linalg.solve(normal, gradient[..., None])[..., 0]
         reach = np.abs(step / stride).max(axis=1, keepdims=True)
         values += step / np.maximum(reach, 1)
-        if np.mean(reach < 0.02) >= 0.95:
+        if np.count_nonzero(reach < settled) >= 0.95 * len(reach):
             break
     variance = (weights * residuals**2).sum(axis=1) / np.maximum(weights.sum(axis=1) - start.shape[1], 1)
     misfit = np.sqrt((residuals**2).sum(axis=1) / count)

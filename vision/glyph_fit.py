@@ -11,6 +11,7 @@ from .fitting import fit_patches
 from .light import UNIT_SQUARE, Array, Light, project, turned, unit
 
 BAND_BLURS = 4
+SETTLED = 0.06  # a last step of a tenth of the blur leaves a thousandth
 CACHED_PIXELS = 8400  # the derivatives of so many still fit in a core's cache
 GOLDEN_RATIO = (1 + 5**0.5) / 2
 JPEG_CORRELATION = 1.5  # neighbouring pixels share their noise, so a fit's own estimate is low by about this
@@ -86,7 +87,7 @@ def _fit_together(light: Light, figure: Figure, guess: Guess, free: Free, pixels
     step = np.maximum(1.5 * guess.blur_px / sides.mean(axis=1), 0.003)[:, None]
     stride = np.column_stack([np.repeat(step, n, axis=1), np.tile([0.5, 0.5, *[1] * 7], (len(sides), 1))])
     scaled = ((values - guess.ground[:, None]) / contrast[:, None]).astype(np.float32)
-    fit = fit_patches(model, scaled, used, start, np.array([*figure.prior, *_OPTICS_PRIOR[free]]), stride)
+    fit = fit_patches(model, scaled, used, start, np.array([*figure.prior, *_OPTICS_PRIOR[free]]), stride, SETTLED)
 
     ground = guess.ground + contrast * fit.values[:, n + 3]
     size_variance = figure.size @ fit.covariance[:, :n, :n] @ figure.size

@@ -88,7 +88,7 @@ def _refine(light: Light, seen: Sighting | Marker) -> Marker | None:
     if isinstance(seen, Marker):
         strips = fit_strips(light, centres, across, 0.3 * cell, min(0.45 * cell, 5 * seen.blur_px + 1))
     else:  # a wide and sparse look, to place the narrow one
-        strips = fit_strips(light, centres, across, 0.2 * cell, 0.45 * cell, profiles=3)
+        strips = fit_strips(light, centres, across, 0.2 * cell, 0.45 * cell, profiles=3, settled=0.25)
 
     shifts_px = np.sum((strips.points - centres) * across, axis=1)
     design = np.column_stack([_bends(places - 0.5, normals) * cell_px[:, None], np.ones(len(places))])

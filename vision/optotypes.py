@@ -103,8 +103,12 @@ class _Fitter:
         guess = self._guess(rows, anchors)
         guess = guess if anchors else self._with_blur_found(guess)
         fit = fit_glyphs(self.light, self.figure, guess, "all")
-        moved_px = np.abs(fit.shapes - guess.shapes).max(axis=1) * guess.sides_px.mean(axis=1)
-        if (astray := (moved_px > 2 * guess.blur_px) | (fit.misfit > MAX_MISFIT / 2)).any():
+        if (astray := _astray(guess, fit)).any():  # again, with the pixels around the edges that it found
+            first = fit.only(astray)
+            second = fit_glyphs(self.light, self.figure, first, "all")
+            fit = fit.updated(astray, second)
+            astray[astray] = _astray(first, second)
+        if astray.any():
             # A fit that is blurred on purpose finds edges that lie far from the standard's proportions.
             again = guess.only(astray)
             soft = replace(again, blur_px=np.maximum(again.sides_px.mean(axis=1) / 60, again.blur_px))
@@ -180,6 +184,11 @@ class _Fitter:
             [optotype(i, blob, own) for i, blob in zip(own, row.blobs, strict=True)]
             for row, own in zip(rows, indices, strict=True)
         ]
+
+
+def _astray(guess: Guess, fit: Fitted) -> Array:
+    moved_px = np.abs(fit.shapes - guess.shapes).max(axis=1) * guess.sides_px.mean(axis=1)
+    return np.asarray((moved_px > 2 * guess.blur_px) | (fit.misfit > MAX_MISFIT / 2))
 
 
 def _laid_along(blob: Blob, neighbour: Optotype) -> Array:

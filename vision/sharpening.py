@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from .fitting import blurred_step, fit_patches
+from .fitting import fit_patches
 from .light import Array, Light, crop, unit
 
 STEP_PX = 0.25
@@ -77,8 +77,8 @@ def _fit(x_px: Array, profile: Array, table: Array) -> Sharpening | None:
         shift: float, blur: float, power: float, gain: float, radius: float, low: float, rise: float
     ) -> Array:
         bent = light ** np.exp(power)
-        step = blurred_step((wide_px - shift) / np.exp(blur), np.zeros(1))[0]
-        plain = np.interp(bent[0] + np.ptp(bent) * step, bent, np.linspace(0, 1, len(codes)))
+        step = np.cumsum(np.exp(-0.5 * ((wide_px - shift) / np.exp(blur)) ** 2))
+        plain = np.interp(bent[0] + (bent[-1] - bent[0]) * step / step[-1], bent, np.linspace(0, 1, len(codes)))
         kernel = np.exp(-0.5 * (near_px / np.exp(radius)) ** 2)
         soft, plain = np.convolve(plain, kernel / kernel.sum(), "valid"), plain[half:-half]
         return np.asarray(low + rise * (plain + gain * (plain - soft)))
@@ -88,8 +88,8 @@ def _fit(x_px: Array, profile: Array, table: Array) -> Sharpening | None:
         here, *moved = (np.interp(x_px, near_px, predicted(*own))[None] for own in values + 0.02 * np.eye(8, 7, -1))
         return here, [(each - here) / 0.02 for each in moved]
 
-    start, prior = np.array([[0, 0, 0, 0, 0.4, 0, 1.0]]), np.array([9, 9, 2, 3, 3, 9, 9])
+    start, prior = np.array([[0, 0, 0, 0, 0.4, 0, 1.0]]), np.array([9, 9, 2, 2, 2, 9, 9])
     shares = (profile - dark)[None] / max(bright - dark, 1)
-    fit = fit_patches(model, shares, np.ones_like(shares), start, prior, np.array([1, 0.4, 0.4, 0.4, 0.3, 1, 1]))
+    fit = fit_patches(model, shares, np.ones_like(shares), start, prior, np.array([1, 0.4, 0.4, 0.4, 0.3, 1, 1]), 0.05)
     _, _, _, gain, radius, low, _ = values = fit.values[0].tolist()
     return Sharpening(gain, float(np.exp(radius))) if low - predicted(*values).min() > LEAST_OVERSHOOT else None

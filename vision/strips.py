@@ -19,7 +19,13 @@ class Strips:
 
 
 def fit_strips(
-    light: Light, centres: Array, normals: Array, half_length_px: float, half_width_px: float, profiles: int = 16
+    light: Light,
+    centres: Array,
+    normals: Array,
+    half_length_px: float,
+    half_width_px: float,
+    profiles: int = 16,
+    settled: float = 0.02,
 ) -> Strips:
     """Find one edge near each centre. No other edge may come within the half width of it."""
     count_across = min(2 * round(half_width_px) + 1, MAX_SAMPLES_ACROSS)
@@ -51,7 +57,7 @@ def fit_strips(
     start[:, 0] = offset
     prior = np.array([half_width_px, 0.02, 1, 0.2, 1, 1])
     stride = np.array([half_width_px / 4, 0.1, 0.5, 1, 1, 1])
-    fit = fit_patches(model, (values - before) / scale, inside, start, prior, stride)
+    fit = fit_patches(model, (values - before) / scale, inside, start, prior, stride, settled)
     shift, _, log_blur, _, _, contrast = fit.values.T
     good = inside.all(axis=1) & (fit.misfit < 0.15) & (contrast > 0.5) & (np.abs(shift) < 0.7 * half_width_px)
     return Strips(centres + shift[:, None] * normals, np.exp(log_blur), rise[:, 0], good)
