@@ -12,13 +12,11 @@ from ...vision.light import Array, median, turned, unit
 from ...vision.optotypes import Optotype
 from .reference import MARKER_INK_MM, rectangular
 from .survey import Survey
+from .tone_doubt import SHARPEST_BLUR_PX, tone_doubt_px
 
 WAYS = ("right", "down", "left", "up")
 # Standard uncertainties in widths of the blur (docs/eye-chart-method.md).
-TONE_STATED, TONE_ASSUMED, TONE_UNTESTED, TONE_CLIPPED = 0.015, 0.06, 0.15, 0.5
-TONE_MOST = 0.5  # no tone curve moves an edge further
 MODEL, SHARPENING = 0.02, 0.08
-SHARPEST_BLUR_PX = 0.55  # a sharper edge can lie anywhere within its pixel
 LETTER_BAND_PX = 0.3
 UNDONE_SHARE = 0.25  # of the sharpening that was taken out: a phone's is no plain unsharp mask
 MOST_BOW = 0.004  # of a length: a sheet that slopes by 7 mm in a metre, seen 30° from square on
@@ -141,32 +139,7 @@ class Sizes:
 
     @cached_property
     def _tone_px(self) -> float:
-        """How far the tone may have moved an edge."""
-        survey = self.survey
-        if survey.checked:
-            return survey.checked.edge_u_px
-        if survey.method == "pdf":
-            return 0
-        sound = [optotype for row in survey.rows for optotype in row if not optotype.flaw] or survey.rows[0]
-        blur_px = max(float(np.median([optotype.blur_px for optotype in sound])), SHARPEST_BLUR_PX)
-        if survey.tone.is_own and not survey.overexposed:
-            return float(np.hypot(TONE_STATED * blur_px, survey.tone.edge_u_px(blur_px)))
-        if survey.layout.kind == "letter":
-            return (TONE_CLIPPED if survey.overexposed else TONE_UNTESTED) * blur_px
-        # Strokes wider than gaps are either spread ink or a wrong tone. Nothing here can tell which, so U allows both.
-        # The two may also cancel, and TONE_ASSUMED is for that.
-        spread_px = abs(float(np.median([_spread_px(optotype) for optotype in sound])))
-        most_px = (5 if survey.overexposed else 1) * TONE_MOST * blur_px
-        return float(np.hypot(TONE_ASSUMED * blur_px, rectangular(min(spread_px, most_px))))
-
-
-def _spread_px(optotype: Optotype) -> float:
-    """How far each edge lies beyond the standard's fifths."""
-    if optotype.points.shape[:2] == (9, 2):
-        widths = np.linalg.norm(np.diff(optotype.points[:6].mean(axis=1), axis=0), axis=1)
-        return float(widths[::2].mean() - widths[1::2].mean()) / 4
-    outer, inner = np.linalg.norm(optotype.points - optotype.centre, axis=2).mean(axis=1)
-    return float(0.6 * outer - inner) / 1.6
+        return tone_doubt_px(self.survey)
 
 
 def _ellipse_extent(points: Array, axis: int) -> Array:
