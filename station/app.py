@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 import segno
 from flask import Blueprint, Flask, Response, current_app, jsonify, request, send_file
-from pydantic import BaseModel, Field, JsonValue, ValidationError
+from pydantic import BaseModel, Field, JsonValue, NonNegativeInt, ValidationError
 from werkzeug.exceptions import RequestEntityTooLarge
 
 from .. import __version__
@@ -47,6 +47,10 @@ class Run(BaseModel):
 
 class Grid(BaseModel):
     cells: tables.Cells
+
+
+class CellEdits(BaseModel):
+    changes: list[tuple[NonNegativeInt, NonNegativeInt, str]]
 
 
 def create_app(folder: Folder, access: Access, live: Live) -> Flask:
@@ -91,13 +95,16 @@ def _answer(value: Any) -> Response:
     return jsonify(for_page(value))
 
 
-def _state(job: StoredJob) -> Response:
-    return _answer(show_job(job, _runs().progress(job)))
+def _state(job: StoredJob, edited: str | None = None) -> Response:
+    """The edition that was `edited` tells a page whether its edit was the only change."""
+    return _answer(show_job(job, _runs().progress(job)) | {"edited": edited})
 
 
 @api.errorhandler(Refusal)
 def refused(refusal: Refusal) -> tuple[Response, int]:
-    return _answer({"refusal": words.for_the_form(refusal.text, _folder().root)}), 400
+    # After 503 the page keeps an entry and tries again: the disk is full, or Excel holds the file.
+    may_pass = isinstance(refusal.__cause__, OSError) and not isinstance(refusal.__cause__, FileNotFoundError)
+    return _answer({"refusal": words.for_the_form(refusal.text, _folder().root)}), 503 if may_pass else 400
 
 
 @api.errorhandler(OSError)
@@ -143,10 +150,11 @@ def form() -> Response:
 
 @api.route("/lab", methods=["GET", "PATCH"])
 def laboratory() -> Response:
-    entries = lab_entries(_folder())
+    entries, edited = lab_entries(_folder()), None
     if request.method == "PATCH":
+        edited = entries.edition()
         entries.change(Edits.model_validate_json(_body()).edits)
-    return _answer(show_entries(entries) | {"form": lab_form()})
+    return _answer(show_entries(entries) | {"form": lab_form(), "edited": edited})
 
 
 @api.get("/jobs")
@@ -162,11 +170,12 @@ def start_job() -> Response:
 
 @api.route("/job", methods=["GET", "PATCH"])
 def job_state() -> Response:
-    job = _job()
+    job, edited = _job(), None
     if request.method == "PATCH":
-        job.entries().change(Edits.model_validate_json(_body()).edits)
-        _runs().forget_refusal(job)
-    return _state(job)
+        entries = job.entries()
+        edited = entries.edition()
+        entries.change(Edits.model_validate_json(_body()).edits)
+    return _state(job, edited)
 
 
 @api.get("/others")
@@ -179,7 +188,7 @@ def upload() -> Response:
     return _answer({"name": _job().add_file(request.args["name"], request.get_data())})
 
 
-@api.route("/table", methods=["GET", "POST", "PUT"])
+@api.route("/table", methods=["GET", "POST", "PATCH"])
 def table() -> Response:
     job, name = _job(), request.args["name"]
     if request.method == "POST":
@@ -189,9 +198,9 @@ def table() -> Response:
         raise Refusal("no such file. Upload it, or type a new table.", "找不到文件。请上传，或新建表格。").about(name)
     if request.method == "GET":
         return _answer({"cells": tables.read_cells(path)})
-    tables.write_cells(path, Grid.model_validate_json(_body()).cells)
-    _runs().forget_refusal(job)
-    return _state(job)
+    edited = job.entries().edition()
+    tables.change_cells(path, CellEdits.model_validate_json(_body()).changes)
+    return _state(job, edited)
 
 
 @api.post("/run")

@@ -10,10 +10,11 @@ from pathlib import Path
 from pydantic import AliasPath, BaseModel, Field, ValidationError
 
 from ..errors import Refusal
+from ..pipelines import lab
 from ..pipelines.registry import JOB_FILE
 from ..reports.output import RESULT
-from .folder import Folder
-from .jobs import LATEST, StoredJob, kind_of, stamp
+from .folder import Folder, stamp
+from .jobs import LATEST, PICTURES, StoredJob, kind_of
 from .values import Json
 
 MOST_LISTED = 200
@@ -29,6 +30,11 @@ class Summary(BaseModel):
     document: str | None = Field(None, validation_alias=AliasPath("certification", "document"))
     simulated: bool = Field(validation_alias=AliasPath("provenance", "simulated"))
     inputs: dict[str, str] = Field(validation_alias=AliasPath("provenance", "inputs"))
+    version: str = Field(validation_alias=AliasPath("provenance", "version"))
+
+    @property
+    def outcome(self) -> tuple[str, str | None]:
+        return self.verdict, self.document
 
 
 def summary(job: StoredJob, place: Path) -> Summary | None:
@@ -84,20 +90,32 @@ def _line(job: StoredJob) -> Json:
     except Refusal:  # listed all the same; opening it says what is wrong
         keys = {}
     particulars = keys["certificate"] if isinstance(keys.get("certificate"), dict) else {}
-    issued = [own for place in job.document_sets() if (own := summary(job, place))]
+    sets = job.document_sets()
+    issued = [own for place in sets if (own := summary(job, place))]
     certified = [own for own in issued if own.document]
-    results = [own for own in (summary(job, job.home / LATEST), *issued) if own]
+    results = {place: own for place in (job.home / LATEST, *sets) if (own := summary(job, place))}
+    standing = (own.verdict for place, own in results.items() if _stands(job, place, own, keys.get("lab")))
     return {key: str(particulars.get(key, "")) for key in SEARCHED} | {
         "name": job.name,
         "kind": kind_of(keys),
-        "date": str(keys.get("date") or next((own.date for own in (*issued, *results) if own.date), "")),
+        "date": str(keys.get("date") or next((own.date for own in (*issued, *results.values()) if own.date), "")),
         "changed": (job.home / JOB_FILE).stat().st_mtime,
-        "verdict": next((own.verdict for own in results if job.is_current(_typed(own.inputs))), "unchecked"),
+        "verdict": next(standing, "unchecked"),
         "due": str(certified[0].due or "") if certified else "",  # a notice of failure ends the last certificate
-        "simulated": any(own.simulated for own in results),
+        "simulated": any(own.simulated for own in results.values()),
     }
 
 
-def _typed(inputs: dict[str, str]) -> dict[str, str]:
-    """What a form can change. Hashing years of photos would be slow, and a renewed lab.toml undoes no past verdict."""
-    return {name: sha for name, sha in inputs.items() if name == JOB_FILE or name.lower().endswith(".csv")}
+def _stands(job: StoredJob, place: Path, result: Summary, lab_file: object) -> bool:
+    """A renewed lab.toml undoes no past verdict. Hashing years of photos would be slow, so only newer ones are."""
+    written = (place / RESULT).stat().st_mtime_ns
+
+    def matters(name: str) -> bool:
+        if not name.lower().endswith(PICTURES):
+            return name != lab_file and Path(name).name != lab.FILE
+        try:
+            return job.path(name).stat().st_mtime_ns >= written
+        except (Refusal, OSError):  # photos may have been moved to another disk
+            return False
+
+    return job.is_current({name: sha for name, sha in result.inputs.items() if matters(name)})

@@ -5,28 +5,31 @@ import json
 import re
 from pathlib import Path
 
+from .. import __version__
 from ..errors import Text
 from ..reports.documents import DOCUMENTS as PDFS
 from ..reports.output import RESULT
 from ..reports.page import Result, describe
-from .archive import summary
+from .archive import Summary, summary
 from .entries import Entries, as_typed
-from .jobs import LATEST, StoredJob, kind_of, stamp
+from .folder import stamp
+from .jobs import LATEST, StoredJob, kind_of
 from .runs import SIZES, Progress
 from .values import Json
 from .words import for_the_form
 
 
 def show_entries(entries: Entries) -> Json:
-    keys = entries.keys()
-    return {"values": as_typed(keys), "faults": entries.faults(keys)}
+    edition, keys = entries.edition(), entries.keys()
+    return {"values": as_typed(keys), "faults": entries.faults(keys), "edition": edition}
 
 
 def show_job(job: StoredJob, progress: Progress) -> Json:
     """All but the result itself, which the page fetches when `checked` changes."""
     entries, latest = job.entries(), summary(job, job.home / LATEST)
     shown = show_entries(entries)
-    if progress.refusal and not shown["faults"]:
+    current = latest if latest and latest.version == __version__ and job.is_current(latest.inputs) else None
+    if progress.refusal and progress.edition == shown["edition"] and not shown["faults"]:
         shown["faults"] = [_placed(for_the_form(progress.refusal, job.home), entries)]
     return shown | {
         "name": job.name,
@@ -36,8 +39,8 @@ def show_job(job: StoredJob, progress: Progress) -> Json:
         "issuing": progress.issuing,
         "seconds": progress.seconds,
         "checked": latest and "-".join(map(str, stamp(job.home / LATEST / RESULT))),
-        "current": job.is_current(latest.inputs) if latest else False,
-        "documents": [own for place in job.document_sets() if (own := _documents(job, place))],
+        "current": current is not None,
+        "documents": [own for place in job.document_sets() if (own := _documents(job, place, current))],
     }
 
 
@@ -50,14 +53,15 @@ def _placed(message: Text, entries: Entries) -> Json:
     return {"place": key[1].split(".") if key else [], "text": message}
 
 
-def _documents(job: StoredJob, place: Path) -> Json | None:
+def _documents(job: StoredJob, place: Path, checked: Summary | None) -> Json | None:
+    """The same entries may earn something else now: under a later release, or without a command's options."""
     if (own := summary(job, place)) is None:
         return None
     return {
         "set": place.relative_to(job.home).as_posix(),
         "files": [name for name in reversed(PDFS) if job.folder.has_file(place / name)],
         "time": f"{datetime.datetime.fromtimestamp((place / RESULT).stat().st_mtime):%Y-%m-%d %H:%M}",
-        "current": job.is_current(own.inputs),
+        "current": job.is_current(own.inputs) and (checked is None or own.outcome == checked.outcome),
     }
 
 

@@ -1,6 +1,7 @@
 """What is entered in a form, kept in the job's own TOML file: right or wrong, so that nothing typed is lost."""
 
 import datetime
+import hashlib
 import re
 import threading
 from collections.abc import Callable, Iterator
@@ -17,9 +18,10 @@ from ..errors import Refusal, Text
 from ..pipelines.job import Section
 from ..pipelines.keys import explain
 from ..reports.files import write_atomically
-from .folder import Folder
+from .folder import Folder, stamp
 from .forms import field_in
 from .values import Json, Place
+from .words import for_the_form
 
 HEADER = "# Kept by graticule station. It may be edited by hand too."
 SIMULATED = "# Made by the graticule simulator."
@@ -40,6 +42,14 @@ class Entries:
 
     def keys(self) -> Json:
         return read_keys(self.folder, self.path)
+
+    def edition(self) -> str:
+        """It changes with the file, and with each file that it names, whoever changed them."""
+        stamps = [stamp(self.path)]
+        for _, name in self.files(self.keys()):
+            with suppress(Refusal, OSError):
+                stamps.append(stamp(self.folder.path(name, self.path.parent)))
+        return hashlib.sha256(repr(stamps).encode()).hexdigest()
 
     def change(self, edits: list[tuple[Place, Any]]) -> None:
         """Set each place, or clear it with None. Other keys stay, so that two screens can share a job."""
@@ -62,7 +72,8 @@ class Entries:
                 place = _in_form(fault["loc"], self.form)
                 # A list whose entries are at fault is also reported as too short.
                 if not any(other["place"][: len(place)] == place for other in found if fault["type"] == "too_short"):
-                    found.append({"place": place, "text": REQUIRED if lacking else explain(fault).text})
+                    text = REQUIRED if lacking else for_the_form(explain(fault).text, self.path.parent)
+                    found.append({"place": place, "text": text})
         return found
 
     def files(self, keys: Json) -> Iterator[tuple[Place, str]]:

@@ -53,6 +53,12 @@ class Folder:
         return ConfinedInputs(home, confines=self)
 
 
+def stamp(path: Path) -> tuple[int, ...]:
+    """What changes whenever a file does."""
+    status = path.stat()
+    return status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
+
+
 def _outside() -> Refusal:
     return Refusal(
         "this lies outside the station's folder. Upload the file, or copy it into the folder.",

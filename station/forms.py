@@ -17,7 +17,7 @@ from ..pipelines.job import FileName, Job, Section
 from ..pipelines.lab import Lab
 from ..pipelines.registry import JOB_FILE, instrument
 from .values import Json
-from .words import ANSWERS, CHOICES, LABELS, STEPS, TARGETS, TITLES, without_choices
+from .words import ANSWERS, CHOICES, FROM_CAMERA, LABELS, STEPS, TARGETS, TITLES, without_choices
 
 UNASKED = ("format", "kind")
 MOST_IN_A_MENU = 8
@@ -84,7 +84,7 @@ def _field(info: FieldInfo, place: tuple[str, ...], examples: Examples) -> Json:
         "key": key,
         "title": TITLES[key] if titled else about,
         "about": about if titled and is_part else "",
-        "required": info.is_required(),
+        "required": info.is_required() and ".".join(place) not in FROM_CAMERA,
         "optional": info.default is None,
         "default": info.default if isinstance(info.default, str | int | float | Decimal) else None,
         "example": examples.get(place),

@@ -21,7 +21,7 @@ from ..reports.files import write_atomically, write_files
 from ..reports.output import RESULT
 from ..reports.page import Result
 from .entries import Entries, read_keys, write_keys
-from .folder import DEVICE, MANIFEST, Folder
+from .folder import DEVICE, MANIFEST, Folder, stamp
 from .forms import job_form, lab_form
 from .values import Json
 
@@ -113,12 +113,6 @@ def free_frame(folder: Path) -> Path:
     """A name that no file has, and that the set's manifest has not given to an earlier frame."""
     manifest, paths = manifest_for(folder), (folder / f"frame-{number:04}.png" for number in itertools.count(1))
     return next(path for path in paths if not (os.path.lexists(path) or manifest.frame(path.name)))
-
-
-def stamp(path: Path) -> tuple[int, ...]:
-    """What changes whenever a file does."""
-    status = path.stat()
-    return status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
 
 
 def _hash_of(path: Path) -> str:

@@ -8,7 +8,8 @@ import secrets
 import shutil
 import threading
 import time
-from dataclasses import dataclass, replace
+from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
 
 from ..errors import Language, Refusal, Text
@@ -34,6 +35,7 @@ class Progress:
     issuing: bool = False
     refusal: Text | None = None
     seconds: float = 0  # that the last run took
+    edition: str | None = None  # of the entries that it began with, to which alone its refusal applies
 
 
 class Runs:
@@ -56,21 +58,20 @@ class Runs:
         if not before.running:
             threading.Thread(target=self._work, args=[job], daemon=True).start()
 
-    def forget_refusal(self, job: StoredJob) -> None:
-        """After an edit, which may have mended it."""
-        with self._lock:
-            self._progress[job.home] = replace(self.progress(job), refusal=None)
-
     def _work(self, job: StoredJob) -> None:
         while True:
             with self._turns:
                 with self._lock:
                     lang = self._asked.pop(job.home)
-                started = time.monotonic()
+                started, edition = time.monotonic(), None
+                with suppress(Refusal, OSError):  # the run will say why
+                    edition = job.entries().edition()
                 refusal = _attempt(job, lang)
             with self._lock:
                 if job.home not in self._asked:
-                    self._progress[job.home] = Progress(refusal=refusal, seconds=time.monotonic() - started)
+                    self._progress[job.home] = Progress(
+                        refusal=refusal, seconds=time.monotonic() - started, edition=edition
+                    )
                     return
 
 

@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import threading
 from contextlib import suppress
 from pathlib import Path
 
@@ -12,6 +13,8 @@ from ..reports.files import write_atomically
 MAX_CELLS = 20_000
 MAX_FILE_BYTES = 2**20
 Cells = list[list[str]]
+Change = tuple[int, int, str]  # a row, a column, and its new text
+_EDITING = threading.Lock()
 
 
 def read_cells(path: Path) -> Cells | None:
@@ -34,10 +37,18 @@ def cells_of(text: str) -> Cells | None:
     return cells if sum(map(len, cells)) <= MAX_CELLS else None
 
 
-def write_cells(path: Path, cells: Cells) -> None:
-    if path.exists() and read_cells(path) is None:
-        raise Refusal("this file cannot be edited here.", "此文件不能在这里编辑。").about(path.name)
-    write_atomically(path, as_csv(cells))
+def change_cells(path: Path, changes: list[Change]) -> None:
+    """Other cells stay as the file has them now, so that two screens can share a table."""
+    with _EDITING:
+        if (cells := read_cells(path)) is None:
+            raise Refusal("this file cannot be edited here.", "此文件不能在这里编辑。").about(path.name)
+        texts = {(row, column): text for row, line in enumerate(cells) for column, text in enumerate(line)}
+        texts |= {(row, column): text.strip() for row, column, text in changes}
+        filled = [place for place, text in texts.items() if text]
+        height, width = (max((place[axis] for place in filled), default=0) + 1 for axis in (0, 1))
+        if height * width > MAX_CELLS:
+            raise _too_large()
+        write_atomically(path, as_csv([[texts.get((y, x), "") for x in range(width)] for y in range(height)]))
 
 
 def as_csv(cells: Cells) -> bytes:
@@ -46,11 +57,15 @@ def as_csv(cells: Cells) -> bytes:
     csv.writer(file, quoting=csv.QUOTE_ALL).writerows([_inert(cell.strip()) for cell in row] for row in cells)
     data = file.getvalue().encode("utf-8-sig", errors="replace")
     if sum(map(len, cells)) > MAX_CELLS or len(data) > MAX_FILE_BYTES:
-        raise Refusal(
-            f"a typed table holds up to {MAX_CELLS} cells and 1 MB. Upload a larger one as a file.",
-            f"直接填写的表格不得超过 {MAX_CELLS} 个单元格或 1 MB，更大的表格请以文件上传。",
-        )
+        raise _too_large()
     return data
+
+
+def _too_large() -> Refusal:
+    return Refusal(
+        f"a typed table holds up to {MAX_CELLS} cells and 1 MB. Upload a larger one as a file.",
+        f"直接填写的表格不得超过 {MAX_CELLS} 个单元格或 1 MB，更大的表格请以文件上传。",
+    )
 
 
 def _inert(cell: str) -> str:

@@ -4,7 +4,7 @@ import os
 import re
 from pathlib import Path
 
-from ..errors import Text, join
+from ..errors import Language, Text, join, say
 
 # Each kind's name, its standard, and what it takes.
 KINDS = {
@@ -94,6 +94,7 @@ LABELS = {
     "microscope.grows": Text("Which way the numbers rise", "刻线数字增大的方向"),
     "distortion.at": Text("Taken at 70 % of the field's", "取 70 % 视场的依据"),
 }
+FROM_CAMERA = ("microscope.pixel_um",)  # required, unless the camera file knows them
 # A key with no title here is called by its description.
 TITLES = {
     "autocollimator": Text("Autocollimator", "自准直仪"),
@@ -167,12 +168,30 @@ def without_choices(description: str) -> Text:
 
 
 def for_the_form(message: str, home: Path) -> Text:
-    """A pipeline's message with files named from the job's folder, and keys in place of options."""
+    """A pipeline's message with files named from the job's folder, and in the form's words."""
 
-    def changed(text: str) -> str:
+    def changed(text: str, lang: Language) -> str:
         text = text.replace(f"{home}{os.sep}", "").replace(" from `graticule target markers`", "")
         text = text.replace(" `graticule target markers` 的", "")
-        return re.sub(r"--[a-z-]+", lambda option: _OPTIONS.get(option[0], option[0]), text)
+        text = re.sub(r"--[a-z-]+", lambda option: _OPTIONS.get(option[0], option[0]), text)
+        return _without_toml(text, lang)
 
     both = join([message])
-    return Text(changed(both), changed(both.zh))
+    return Text(changed(both, "en"), changed(both.zh, "zh"))
+
+
+def _without_toml(text: str, lang: Language) -> str:
+    """A [section] by its step's title, and a key's "words" as its menu has them."""
+
+    def step(found: re.Match[str]) -> str:
+        if found[1] not in TITLES:
+            return found[0]
+        title = f"“{say(TITLES[found[1]], lang)}”"
+        return title if lang == "zh" else found[0].replace(f"[{found[1]}]", title)
+
+    def menu(found: re.Match[str]) -> str:
+        choices = re.sub(r'"([^"]*)"', lambda word: say(CHOICES.get(word[1], word[1]), lang), found[2])
+        return f"{found[1]}（{choices.replace(' 或 ', '或')}）" if lang == "zh" else f"{found[1]} ({choices})"
+
+    text = re.sub(r" ?\[([a-z_]+)\] ?", step, text)
+    return re.sub(r'\b([a-z_]+) = ("[^"]*"(?:(?:, |、| or | 或 )"[^"]*")*)', menu, text)

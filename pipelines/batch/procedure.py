@@ -55,6 +55,10 @@ def carry_out(
     names, loose = find_inputs(plan)
     stale = _stale(plan, names, progress)
     with store.claimed(plan) as noted:
+        if stale and noted and (plan.options or plan.each):  # a slip in these must not cost the summaries
+            from .measuring import check_settings
+
+            check_settings(plan)
         if stale:
             plan.writer.withdraw_report(plan.out)
             loose |= _measure(plan, stale, jobs, scheduler, progress)

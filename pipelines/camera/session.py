@@ -1,5 +1,6 @@
 """What every calibration shares: its pictures, and the camera file that it adds to."""
 
+import itertools
 import json
 import os
 from collections.abc import Callable, Iterator, Sequence
@@ -14,7 +15,7 @@ from ...datasets.camera_file import MAX_FILE_MB, CameraFile, Part
 from ...datasets.files import read_bytes
 from ...datasets.images import Picture, PictureLike, load_picture
 from ...datasets.stored_sets import pictures_in
-from ...errors import Refusal, Text
+from ...errors import Refusal, Text, join
 from ...standards.results import Provenance, Result, Source
 from .correction import Camera, CameraLike
 
@@ -38,6 +39,7 @@ class Session:
     camera: Camera  # as calibrated so far
     first: CameraFile | None = None  # blank, from the first picture
     sources: list[Source] = field(default_factory=list)
+    warnings: list[Text] = field(default_factory=list)
 
     @classmethod
     def begin(cls, camera: CameraLike) -> Self:
@@ -48,11 +50,19 @@ class Session:
         """From files, folders, stored sets, patterns and arrays, one at a time, and all from the one camera."""
         each: list[PictureLike] = []
         for entry in _listed(given):
-            each += [entry] if isinstance(entry, np.ndarray) else pictures_in(Path(entry))
+            each += [entry] if isinstance(entry, np.ndarray) else self._files(Path(entry))
         if len(each) > MOST_PICTURES:
             raise Refusal(f"the limit is {MOST_PICTURES} pictures.", f"图片不得超过 {MOST_PICTURES} 幅。")
         for number, one in enumerate(each, 1):
             yield self._admit(one, f"{stem} {number}" if isinstance(one, np.ndarray) else _short_name(Path(one)))
+
+    def _files(self, entry: Path) -> list[Path]:
+        """A poor frame may have been deleted from a set, whose manifest still lists it."""
+        listed = pictures_in(entry)
+        kept = [path for path in listed if os.path.lexists(path)] or listed
+        if gone := join(_short_name(path) for path in listed if path not in kept):
+            self.warnings.append(Text(f"No longer in their set: {gone}.", f"已不在图像集中，未采用：{gone.zh}。"))
+        return kept
 
     def picture(self, given: Pictures) -> Picture:
         """One picture, or a stored set of one scene."""
@@ -70,8 +80,9 @@ class Session:
         return picture
 
     def finish(self, write: Writer, key: str, part: Part, result: Result, **settings: Any) -> Result:
-        """Add a part to the file. A file that loses an earlier calibration is first copied to NAME.bak."""
-        result = result.replace(provenance=Provenance(settings=settings).reading(self.sources))
+        """Add a part to the file. A file that loses an earlier calibration is first copied."""
+        provenance = Provenance(settings=settings).reading(self.sources)
+        result = result.replace(provenance=provenance, warnings=(*self.warnings, *result.warnings))
         if self.camera.applied:
             result = self.camera.noted(result, only_applied=True)
         if self.path is None:
@@ -83,11 +94,17 @@ class Session:
         if key == "lens" and file.scale:
             changes["scale"], result = None, result.replace(warnings=(*result.warnings, STALE_SCALE))
         if any(getattr(file, changed) for changed in changes):
-            write(self.path.with_name(f"{self.path.name}.bak"), read_bytes(self.path, MAX_FILE_MB))
+            write(_free_backup(self.path), read_bytes(self.path, MAX_FILE_MB))
         known = {"serial": file.serial or self.first.serial, "region": file.region or self.first.region}
         write(self.path, file.replace(version=__version__, **known, **changes).to_bytes())
         saved = Text(f"Saved in {self.path}.", f"已保存到 {self.path}。")
         return result.replace(statements=(*result.statements, saved))
+
+
+def _free_backup(path: Path) -> Path:
+    """Never an earlier one: calibrating anew takes several steps, and certificates rest on the file before them."""
+    endings = itertools.chain(["bak"], (f"{number}.bak" for number in itertools.count(2)))
+    return next(own for ending in endings if not os.path.lexists(own := path.with_name(f"{path.name}.{ending}")))
 
 
 def _listed(given: Pictures) -> Sequence[PictureLike]:

@@ -9,17 +9,29 @@ const POLL_MS = { running: 300, idle: 2500 };
 const SLOW_S = 15; // a job that takes longer is checked only on request
 
 const same = (a, b) => JSON.stringify(a) === JSON.stringify(b);
+const subject = ({ place, table, changes }) => place ?? [table, changes.map(([row, column]) => [row, column])];
+
+export function writeCell(cells, row, column, text) {
+  while (cells.length <= row) cells.push([]);
+  while (cells[row].length <= column) cells[row].push("");
+  cells[row][column] = text;
+}
 
 /** Entries that belong to no file yet. Its events are "state", and "values" when the form must be drawn again. */
 export class Entries extends EventTarget {
   values = {};
   state = { faults: [] };
+  pending = [];
 
   constructor(key) {
     super();
     this.key = `pending ${station.folder} ${key}`;
-    this.pending = JSON.parse(localStorage.getItem(this.key)) ?? [];
+    this.pending = this.#stored();
     this.applyPending();
+  }
+
+  #stored() {
+    return JSON.parse(localStorage.getItem(this.key)) ?? [];
   }
 
   get(place) {
@@ -34,13 +46,15 @@ export class Entries extends EventTarget {
 
   enqueue(edit) {
     const last = this.pending.at(-1);
-    if (last && same([last.place, last.table], [edit.place, edit.table])) this.pending.pop();
-    this.keep([...this.pending, structuredClone(edit)]);
+    const replaces = last && same(subject(last), subject(edit));
+    this.keep([...this.pending.slice(0, replaces ? -1 : undefined), { ...structuredClone(edit), id: Math.random() }]);
   }
 
+  /** Beside the edits of any other tab on the same job. */
   keep(pending) {
+    const all = [...this.#stored().filter(({ id }) => !this.pending.some((own) => own.id === id)), ...pending];
     this.pending = pending;
-    if (pending.length) localStorage.setItem(this.key, JSON.stringify(pending));
+    if (all.length) localStorage.setItem(this.key, JSON.stringify(all));
     else localStorage.removeItem(this.key);
   }
 
@@ -67,6 +81,7 @@ export class Draft extends Entries {
   offline = false;
   #turn = Promise.resolve();
   #timers = {};
+  #isBehind = false; // the form does not yet show what was changed elsewhere
 
   static async open(name, signal) {
     const draft = Object.assign(new Draft(name ?? "/lab"), { name, signal });
@@ -74,12 +89,14 @@ export class Draft extends Entries {
     draft.form = name ? await formOf(draft.state.kind) : draft.state.form;
     await draft.save();
     draft.#poll();
+    window.addEventListener("focus", () => draft.#poll(0), { signal });
     return draft;
   }
 
   /** Whether the result still answers to what is entered. */
   get current() {
-    return Boolean(this.result && this.state.current && !this.pending.length && !this.state.faults.length);
+    const isSettled = !this.pending.length && !this.#isBehind;
+    return Boolean(this.result && this.state.current && isSettled && !this.state.faults.length);
   }
 
   enqueue(edit) {
@@ -89,13 +106,17 @@ export class Draft extends Entries {
     this.announce("state");
   }
 
-  setTable(table, cells) {
-    this.enqueue({ table, cells });
+  /** Each change is a row, a column and its text. */
+  changeTable(table, changes) {
+    this.enqueue({ table, changes });
   }
 
   async table(name) {
     await this.save();
-    return (await ask("GET", "table", { job: this.name, name })).cells;
+    const unsaved = this.pending.filter((edit) => edit.table === name).flatMap((edit) => edit.changes);
+    const { cells } = await ask("GET", "table", { job: this.name, name });
+    if (cells) unsaved.forEach((change) => writeCell(cells, ...change));
+    return cells;
   }
 
   save() {
@@ -125,7 +146,7 @@ export class Draft extends Entries {
     let state, refused;
     try {
       state = edit.table
-        ? await ask("PUT", "table", { job: this.name, name: edit.table }, { cells: edit.cells })
+        ? await ask("PATCH", "table", { job: this.name, name: edit.table }, { changes: edit.changes })
         : await this.#ask("PATCH", { edits: [[edit.place, edit.value]] });
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
@@ -139,16 +160,20 @@ export class Draft extends Entries {
   async #adopt(state, saved) {
     if (state.checked !== this.state.checked) this.result = await ask("GET", "result", { job: this.name });
     if (saved) this.keep(this.pending.filter((edit) => edit !== saved));
-    const changedElsewhere = !saved && !same(state.values, this.state.values);
-    Object.assign(this, { state, values: structuredClone(state.values), offline: false });
+    this.#isBehind ||= (state.edited ?? state.edition) !== this.state.edition;
+    if (saved || !this.pending.length) this.offline = false;
+    Object.assign(this, { state, values: structuredClone(state.values) });
     this.applyPending();
-    if (changedElsewhere) this.announce("values");
+    if (this.#isBehind && !saved && !this.pending.length) {
+      this.#isBehind = false; // only now, since drawing would break into the typing
+      this.announce("values");
+    }
     this.announce("state");
   }
 
-  #poll() {
+  #poll(delay = POLL_MS[this.state.running ? "running" : "idle"]) {
     if (this.signal.aborted) return;
-    this.#after("poll", POLL_MS[this.state.running ? "running" : "idle"], async () => {
+    this.#after("poll", delay, async () => {
       await this.save();
       if (!document.hidden) await this.#inTurn(async () => this.#adopt(await this.#ask("GET")));
       this.#poll();

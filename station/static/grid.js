@@ -1,6 +1,7 @@
 // A table of readings to type in, or to paste into from a spreadsheet. Its first row is its header.
 
 import { button, h, icon, put } from "./dom.js";
+import { writeCell } from "./draft.js";
 import { addPictures, targetAt } from "./files.js";
 import { lang, t } from "./language.js";
 
@@ -22,6 +23,13 @@ function hasHeader([first, ...rest]) {
   return first.length > 1 && first.every(Boolean) && !hasNumber(first) && rest.some(hasNumber);
 }
 
+/** The cells to write, for one table to become the other. */
+function changesBetween(before, after) {
+  const upTo = (a = [], b = []) => [...Array(Math.max(a.length, b.length)).keys()];
+  const all = upTo(before, after).flatMap((row) => upTo(before[row], after[row]).map((column) => [row, column, after[row]?.[column] ?? ""]));
+  return all.filter(([row, column, text]) => text !== (before[row]?.[column] ?? ""));
+}
+
 const lettersIn = (cell = "") => cell.replace(/[^ -~]/g, "xx").length;
 
 export function drawGrid(draft, place, name, cells) {
@@ -34,11 +42,7 @@ export function drawGrid(draft, place, name, cells) {
   const input = (row, column) => body.rows[row]?.cells[column + 1]?.firstChild;
   const width = () => Math.max(1, ...cells.map((row) => row.length));
 
-  function write(row, column, text) {
-    while (cells.length <= row) cells.push([]);
-    while (cells[row].length <= column) cells[row].push("");
-    cells[row][column] = text;
-  }
+  const write = (...change) => writeCell(cells, ...change);
 
   function drawRow(row, columns) {
     const cell = (_, column) => {
@@ -60,13 +64,13 @@ export function drawGrid(draft, place, name, cells) {
   function inBulk(change) {
     earlier.push(structuredClone(cells));
     change();
-    draft.setTable(name, cells);
+    draft.changeTable(name, changesBetween(earlier.at(-1), cells));
     draw();
   }
 
   function onInput(event) {
     write(at.row, at.column, event.target.value);
-    draft.setTable(name, cells);
+    draft.changeTable(name, [[at.row, at.column, event.target.value]]);
     if (at.row === body.rows.length - 1) body.append(drawRow(at.row + 1, width()));
   }
 
@@ -108,8 +112,8 @@ export function drawGrid(draft, place, name, cells) {
   }
 
   const undo = button(t("Undo", "撤销"), () => {
+    draft.changeTable(name, changesBetween(cells, earlier.at(-1)));
     cells = earlier.pop();
-    draft.setTable(name, cells);
     draw();
   });
   const useBlank = ({ target }) => {

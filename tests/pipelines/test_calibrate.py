@@ -202,7 +202,16 @@ def test_a_file_of_format_1_opens_and_a_replaced_part_is_backed_up(tmp_path):
     after = read_camera(path)[0]
     assert (after.tone, after.flat, after.scale) == (before.tone, before.flat, None)
     assert any("Calibrate the scale again" in warning for warning in result.warnings)
-    assert path.with_suffix(".json.bak").read_bytes() == SAMPLE.read_bytes()
+    between = path.read_bytes()
+    graticule.calibrate_flat(darks=shots("dark", 2), camera=path)
+    assert [path.with_suffix(f".json.{end}").read_bytes() for end in ("bak", "2.bak")] == [SAMPLE.read_bytes(), between]
+
+
+def test_a_frame_deleted_from_a_set_is_left_out_and_named(tmp_path):
+    graticule.capture_frames("sim:dark", tmp_path / "dark", count=3, region=(0, 0, 200, 200)).paths[1].unlink()
+    result = graticule.calibrate_flat(darks=tmp_path / "dark")
+    assert result.provenance.settings["darks"] == 2
+    assert "dark/frame-0002.png" in result.warnings[0]
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 """Whole jobs in Chromium, done as an operator would."""
 
+import errno
 import json
 import re
 from pathlib import Path
@@ -91,7 +92,7 @@ def test_from_a_dropped_photo_to_its_certificate(station, open_page, tmp_path_fa
 
     page.get_by_role("link", name="To the certificate").click()
     expect(page.locator(".verdict")).to_contain_text("Undecided")
-    page.get_by_label("General requirements").select_option("pass")
+    page.locator("""[data-place='["general"]'] select""").select_option("pass")
     page.get_by_label("Room temperature").fill("22.5")
     page.get_by_label("Relative humidity").fill("48")
     page.locator(".missing").get_by_role("button", name="Illuminance").click()
@@ -190,6 +191,44 @@ def test_what_is_typed_while_the_station_is_down_is_saved_when_it_is_back(tmp_pa
     with Station(tmp_path, port=station.access.port):
         expect(page.locator(".saved")).to_have_text("Saved")
     assert "temperature_c = 21.70" in (tmp_path / "a/job.toml").read_text(encoding="utf-8")
+
+
+def test_two_tabs_on_one_job_keep_and_show_each_others_entries(station, open_page):
+    graticule.init_job("phoropter", station.folder.root / "a")
+    first, second = (open_page(f"{station.url}#/job?job=a&step=readings") for _ in range(2))
+    for page in (first, second):
+        expect(page.get_by_label("prism 2", exact=True)).to_be_visible()
+        page.evaluate("Object.defineProperty(document, 'hidden', {value: true, configurable: true})")  # so, no polls
+    for page, cell, text in ((first, "prism 2", "0.11"), (second, "prism 3", "0.22")):
+        page.get_by_label(cell, exact=True).fill(text)
+        expect(page.locator(".saved")).to_have_text("Saved")
+    rows = (station.folder.root / "a/readings.csv").read_text(encoding="utf-8-sig").splitlines()
+    assert ('"0.11"' in rows[1], '"0.22"' in rows[2]) == (True, True)
+    for page, cell, text in ((first, "prism 3", "0.22"), (second, "prism 2", "0.11")):
+        page.evaluate("delete document.hidden")
+        expect(page.get_by_label(cell, exact=True)).to_have_value(text)
+
+
+def test_what_cannot_be_written_waits_in_the_browser(station, open_page, monkeypatch):
+    def full(_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    graticule.init_job("phoropter", station.folder.root / "a")
+    first = open_page(f"{station.url}#/job?job=a&step=readings")
+    second = first.context.new_page()
+    second.goto(f"{station.url}#/job?job=a")
+    expect(second.locator(".saved")).to_have_text("Saved")
+    with monkeypatch.context() as disk:
+        disk.setattr("os.fsync", full)
+        first.get_by_label("prism 2", exact=True).fill("0.11")
+        second.get_by_label("Room temperature").fill("21.70")
+        second.close()
+        first.reload()
+        expect(first.locator(".saved")).to_contain_text("No space left")
+        expect(first.get_by_label("prism 2", exact=True)).to_have_value("0.11")
+    expect(first.locator(".saved")).to_have_text("Saved")
+    assert '"0.11"' in (station.folder.root / "a/readings.csv").read_text(encoding="utf-8")
+    assert "temperature_c = 21.70" in (station.folder.root / "a/job.toml").read_text(encoding="utf-8")
 
 
 def test_the_qr_code_on_the_page_lets_a_phone_in(tmp_path, open_page):

@@ -106,6 +106,8 @@ def test_typed_input_has_limits_too(desk):
     assert "limit of 2 MB" in desk.enter(job, certificate__remarks="x" * 2**21)["refusal"]["en"]
     assert "too much text" in desk.enter(job, certificate__remarks="x" * 2**20)["refusal"]["en"]
     assert "20000 cells" in desk.ask("POST", "table", {"cells": [["1"]] * 20_001}, job=job, name="a.csv").text
+    desk.ask("POST", "table", {"cells": [["1"]]}, job=job, name="a.csv")
+    assert "20000 cells" in desk.ask("PATCH", "table", {"changes": [[10**9, 9, "1"]]}, job=job, name="a.csv").text
 
 
 @pytest.fixture
@@ -128,12 +130,13 @@ def test_no_request_leaves_the_folder(desk, beyond):
     for start in ("../../private", "../../../private", str(beyond.outside), "link"):
         for method, path, file in [
             ("GET", "table", "heights.csv"),
-            ("PUT", "table", "heights.csv"),
+            ("PATCH", "table", "heights.csv"),
             ("GET", "thumbnail", "frame-0001.png"),
             ("GET", "picture", "frame-0001.png"),
             ("GET", "document", "job.toml"),
         ]:
-            assert desk.ask(method, path, {"cells": []}, job=beyond.job, name=f"{start}/{file}").status_code == 400
+            answer = desk.ask(method, path, {"changes": [[0, 0, "x"]]}, job=beyond.job, name=f"{start}/{file}")
+            assert answer.status_code == 400
     assert desk.client.get("/static/../app.py").status_code == 404
     assert [own["name"] for own in desk.ask("GET", "jobs").json["jobs"]] == [beyond.job]
     assert {path: path.read_bytes() for path in beyond.outside.iterdir()} == before

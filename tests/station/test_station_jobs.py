@@ -5,6 +5,7 @@ import datetime
 import io
 import json
 import tomllib
+from pathlib import Path
 
 import numpy as np
 import pypdfium2
@@ -15,6 +16,7 @@ import graticule
 from graticule.datasets.bench import Bench
 from graticule.datasets.images import load_picture
 from graticule.datasets.sensor import encode
+from graticule.errors import Text
 from graticule.pipelines.registry import KINDS, instrument
 from graticule.station import words
 from graticule.station.entries import as_typed
@@ -89,7 +91,8 @@ def test_an_issued_certificate_is_never_overwritten(desk):
     assert not desk.enter(job, general="fail")["current"]
     sets = [(own["set"], own["files"][0], own["current"]) for own in desk.run(job, "en")["documents"]]
     assert sets == [("documents/2", "notice.pdf", True), ("documents/1", "certificate.pdf", False)]
-    assert desk.ask("PUT", "table", {"cells": [["x"]]}, job=job, name="documents/1/certificate.pdf").status_code == 400
+    edit = {"changes": [[0, 0, "x"]]}
+    assert desk.ask("PATCH", "table", edit, job=job, name="documents/1/certificate.pdf").status_code == 400
     assert desk.ask("POST", "file", b"x", job=job, name="documents/1/certificate.pdf").json["name"] == "certificate.pdf"
     assert desk.ask("POST", "file", b"x", job=job, name="a.csv").json["name"] == "a-2.csv"
     assert {path.name: path.read_bytes() for path in first.iterdir()} == issued
@@ -103,10 +106,52 @@ def test_a_verdict_lapses_when_any_input_changes(desk):
     desk.ask("PATCH", "lab", {"edits": [[["references"], expired]]})
     assert not desk.ask("GET", "job", job=job).json["current"]
     assert desk.run(job, "en")["documents"][0]["files"] == ["record.pdf"]
-    cells = [["row", "height_mm"], ["5.0", "7.27"], ["5.0", "seven"]]
-    assert not desk.ask("PUT", "table", {"cells": cells}, job=job, name="a.csv").json["current"]
+    assert not desk.ask("PATCH", "table", {"changes": [[2, 1, "seven"]]}, job=job, name="a.csv").json["current"]
     [fault] = desk.run(job)["faults"]
     assert (fault["place"], fault["row"], fault["column"]) == (["heights"], 3, "height_mm")
+
+
+def test_a_refusal_lapses_when_the_file_at_fault_is_mended(desk):
+    job = fill(desk, "eye-chart")
+    desk.ask("PATCH", "lab", {"edits": [[["references"], [{"name": "Caliper"}]]]})
+    assert "valid_until" in desk.run(job)["faults"][0]["text"]["en"]
+    desk.ask("PATCH", "lab", {"edits": [[["references", 0, "valid_until"], "2099-01-01"]]})
+    assert desk.ask("GET", "job", job=job).json["faults"] == []
+
+
+def test_what_an_earlier_release_passed_is_not_shown_as_current(desk):
+    job = fill(desk, "eye-chart", general="fail")
+    desk.run(job, "en")
+    for path in (desk.root / job).rglob("result.json"):
+        stored = json.loads(path.read_bytes())
+        stored["verdict"], stored["provenance"]["version"] = "pass", "0.0.1"
+        path.write_text(json.dumps(stored))
+    assert not desk.ask("GET", "job", job=job).json["current"]
+    state = desk.run(job)
+    assert (state["current"], state["documents"][0]["current"]) == (True, False)
+
+
+def test_a_past_verdict_lapses_with_a_table_of_any_kind_or_a_newer_picture(desk, replay):
+    chart = fill(desk, "eye-chart", heights="a.txt")
+    (desk.root / chart / "a.csv").rename(desk.root / chart / "a.txt")
+    encoder, picture = desk.new("encoder"), Path(replay("a.png", 2, 0.7).removeprefix("replay:"))
+    desk.ask("POST", "file", picture.read_bytes(), job=encoder, name="a.png")
+    desk.enter(encoder, zero__readings=["a.png"] * 10, autocollimator__arcsec_per_px="0.25", resolution_arcsec="0.1")
+    assert all(desk.run(job)["current"] for job in (chart, encoder))
+    desk.ask("PATCH", "lab", {"edits": [[["name"], "Renamed"]]})
+    assert desk.ask("GET", "jobs", verdict="unchecked").json["found"] == 0
+    (desk.root / chart / "a.txt").write_text("row,height_mm\n5.0,9\n")
+    (desk.root / encoder / "a.png").write_bytes(b"another")
+    assert desk.ask("GET", "jobs", verdict="unchecked").json["found"] == 2
+
+
+def test_faults_speak_of_the_form_and_not_of_toml(desk):
+    [fault] = desk.enter(desk.new("encoder"), resolution_arcsec="0.1", division__readings="a.csv")["faults"]
+    assert fault["text"] == {
+        "en": "add method (Turntable, Polygon or Permutation).",
+        "zh": "请补上 method（转台、多面棱体或排列互比）。",
+    }
+    assert words.for_the_form(Text("needs [bench].", "需要 [bench]。"), desk.root).zh == "需要“测量装置”。"
 
 
 def test_a_restart_keeps_what_was_typed_right_or_wrong(open_desk):
@@ -211,6 +256,10 @@ def test_a_key_that_the_camera_file_knows_is_not_asked_for(desk):
     job, bench = desk.new("line-scale"), Bench((600, 400), barrel=0)
     desk.enter(job, grade="1", length_mm="1000", microscope__frames="frames.csv")
     assert [fault["place"] for fault in desk.enter(job)["faults"]] == [["microscope", "pixel_um"]]
+    [microscope] = [
+        own for own in desk.ask("GET", "form", kind="line-scale").json["fields"] if own["key"] == "microscope"
+    ]
+    assert [own["key"] for own in microscope["fields"] if own["required"]] == ["frames"]
     frame = bench.expose(bench.micrometer())
     graticule.calibrate_scale(frame, pitch="10um", camera=desk.root / "camera.json")
     assert desk.enter(job, camera="../camera.json")["faults"] == []

@@ -297,9 +297,9 @@ def test_a_slip_in_the_shared_settings_costs_no_result(out, each, redone, job, o
     each.write_text(job)
     with pytest.raises(Refusal, match=message):
         redone(each=each, **options)
+    assert (out / "index.html").exists()
     each.write_text(EACH)
     assert redone(each=each) == []
-    assert (out / "index.html").exists()
 
 
 def test_a_folder_is_one_batchs_alone(two, folder, out, tmp_path, contents):
