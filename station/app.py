@@ -23,7 +23,7 @@ from .forms import blank_tables, job_form, lab_form
 from .guards import Access, guard
 from .jobs import CAPTURES, LATEST, MAX_UPLOAD_MB, PICTURES, UPLOADS, StoredJob, lab_entries, new_job
 from .live import Aim, Live
-from .runs import DRAWING, Runs, unusable
+from .runs import DRAWING, Issue, Runs, unusable
 from .values import Place, for_page
 
 MAX_UPLOAD_BYTES = MAX_UPLOAD_MB * 2**20
@@ -43,6 +43,7 @@ class NewJob(BaseModel):
 
 class Run(BaseModel):
     documents_in: Language | None = None
+    edition: str = ""  # that the page shows
 
 
 class Grid(BaseModel):
@@ -205,8 +206,8 @@ def table() -> Response:
 
 @api.post("/run")
 def run() -> Response:
-    job = _job()
-    _runs().start(job, Run.model_validate_json(_body()).documents_in)
+    job, asked = _job(), Run.model_validate_json(_body())
+    _runs().start(job, Issue(asked.documents_in, asked.edition) if asked.documents_in else None)
     return _state(job)
 
 

@@ -23,10 +23,22 @@ from .jobs import DOCUMENTS, LATEST, StoredJob
 AT_ONCE = 2
 SIZES = "pictures.json"  # of the originals, in whose pixels the outlines are given
 DRAWING = threading.Lock()  # matplotlib serves one thread at a time
+CHANGED = Text(
+    "The job was changed meanwhile, so nothing was issued. Check it, and issue again.",
+    "任务在此期间有改动，未出具文件。请检查后重新出具。",
+)
 UNEXPECTED = Text(
     "The job stopped on a fault in graticule. Its entries are kept; the station's window has the details.",
     "graticule 内部出错，任务已中止。已填写的内容均已保存，详情见工作站的命令窗口。",
 )
+
+
+@dataclass(frozen=True)
+class Issue:
+    """A request for documents, of the entries as the operator saw them."""
+
+    lang: Language
+    edition: str
 
 
 @dataclass(frozen=True)
@@ -44,17 +56,17 @@ class Runs:
     def __init__(self) -> None:
         self._lock, self._turns = threading.Lock(), threading.Semaphore(AT_ONCE)
         self._progress: dict[Path, Progress] = {}
-        self._asked: dict[Path, Language | None] = {}
+        self._asked: dict[Path, Issue | None] = {}
 
     def progress(self, job: StoredJob) -> Progress:
         return self._progress.get(job.home, Progress())
 
-    def start(self, job: StoredJob, documents_in: Language | None = None) -> None:
-        """Check a job and, given a language, write its documents."""
+    def start(self, job: StoredJob, issue: Issue | None = None) -> None:
+        """Check a job and, if that is asked, write its documents."""
         with self._lock:
             before = self.progress(job)
-            self._asked[job.home] = documents_in or self._asked.get(job.home)
-            self._progress[job.home] = Progress(True, before.issuing or bool(documents_in), None, before.seconds)
+            self._asked[job.home] = issue or self._asked.get(job.home)
+            self._progress[job.home] = Progress(True, before.issuing or bool(issue), None, before.seconds)
         if not before.running:
             threading.Thread(target=self._work, args=[job], daemon=True).start()
 
@@ -62,11 +74,11 @@ class Runs:
         while True:
             with self._turns:
                 with self._lock:
-                    lang = self._asked.pop(job.home)
+                    issue = self._asked.pop(job.home)
                 started, edition = time.monotonic(), None
                 with suppress(Refusal, OSError):  # the run will say why
                     edition = job.entries().edition()
-                refusal = _attempt(job, lang)
+                refusal = _attempt(job, issue)
             with self._lock:
                 if job.home not in self._asked:
                     self._progress[job.home] = Progress(
@@ -75,12 +87,14 @@ class Runs:
                     return
 
 
-def _attempt(job: StoredJob, documents_in: Language | None) -> Text | None:
+def _attempt(job: StoredJob, issue: Issue | None) -> Text | None:
     try:
         result = run_whole(job.folder.inputs(job.home), JOB_FILE)
         _keep_latest(job, result)
-        if documents_in:
-            _issue(job, result, documents_in)
+        if issue and issue.edition != job.entries().edition():
+            return CHANGED
+        if issue:
+            _issue(job, result, issue.lang)
     except Refusal as refusal:
         return refusal.text
     except OSError as error:

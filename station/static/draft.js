@@ -133,11 +133,12 @@ export class Draft extends Entries {
 
   /** Check the job and, given a language, write its documents. */
   async run(documentsIn = null) {
+    const { edition } = this.state;
     await this.save();
     clearTimeout(this.#timers.check);
     await this.#inTurn(async () => {
       if (this.pending.length) return;
-      await this.#adopt(await ask("POST", "run", { job: this.name }, { documents_in: documentsIn }));
+      await this.#adopt(await ask("POST", "run", { job: this.name }, { documents_in: documentsIn, edition }));
     });
     this.#poll();
   }

@@ -47,8 +47,9 @@ class Desk:
         """A double underscore parts a section from its key."""
         return self.ask("PATCH", "job", {"edits": [[key.split("__"), keys[key]] for key in keys]}, job=job).json
 
-    def run(self, job, documents_in=None):
-        self.ask("POST", "run", {"documents_in": documents_in}, job=job)
+    def run(self, job, documents_in=None, edition=None):
+        edition = edition or self.ask("GET", "job", job=job).json.get("edition", "")
+        self.ask("POST", "run", {"documents_in": documents_in, "edition": edition}, job=job)
         return self.until(lambda: not (state := self.ask("GET", "job", job=job).json)["running"] and state)
 
     def until(self, answer):

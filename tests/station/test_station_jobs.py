@@ -99,6 +99,15 @@ def test_an_issued_certificate_is_never_overwritten(desk):
     assert desk.ask("GET", "jobs").json["jobs"][0]["due"] == ""  # the notice ended it
 
 
+def test_nothing_is_issued_of_entries_that_the_operator_has_not_seen(desk):
+    job = fill(desk, "eye-chart")
+    seen = desk.run(job)["edition"]
+    desk.enter(job, certificate__serial="half-typ")  # on another screen
+    state = desk.run(job, "en", seen)
+    assert state["documents"] == []
+    assert "nothing was issued" in state["faults"][0]["text"]["en"]
+
+
 def test_a_verdict_lapses_when_any_input_changes(desk):
     job = fill(desk, "eye-chart")
     assert desk.run(job)["current"]
