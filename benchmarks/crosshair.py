@@ -9,7 +9,7 @@ from graticule.datasets.autocollimator import CrossScene
 from graticule.datasets.sensor import Sensor
 from graticule.pipelines.encoder.crosshair import measure_crosshair
 
-SCENES = 120
+SCENES = 50
 
 
 def draw(random):

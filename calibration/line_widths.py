@@ -3,10 +3,12 @@
 import math
 from statistics import NormalDist
 
+from ..vision.line_edges import Edges
 from .tone import Tone
 
 Levels = tuple[float, float]  # the light of the ground and of the line
 
+U_CENTRE = 0.01  # of the blur: a line's centre depends a little on where it falls among the pixels
 _STATED_TONE_POWER = 1.03  # how far a real camera may depart from the tone that is claimed for it
 
 
@@ -22,13 +24,13 @@ def tone_u(tone: Tone, levels: Levels, blur_px: float) -> float:
     return 2 * abs(shift) / math.sqrt(3)
 
 
-def blur_u(width_px: float, blur_px: float, misfit: float) -> float:
-    """Real blur is not Gaussian. That matters as far as the model misfits, and as the line's core has paled.
+def blur_u(edges: Edges, blur_px: float) -> float:
+    """Real blur is unlike the model. That matters as far as halos were needed, it still misfits, and the core has paled.
 
-    The factors cover simulated defocus, flare and sharpening at k = 2.
+    The factors come from simulated diffraction, defocus, flare, sharpening and tone curves.
     """
-    paling = math.erfc(width_px / (2 * math.sqrt(2) * blur_px))
-    return math.hypot(0.01 * blur_px, 22 * misfit * blur_px, 0.3 * paling * width_px)
+    paling = math.erfc(edges.width / (2 * math.sqrt(2) * blur_px))
+    return math.hypot(0.01 * blur_px, edges.correction / 5, 22 * edges.misfit * blur_px, 0.3 * paling * edges.width)
 
 
 def is_clipped(levels: Levels) -> bool:

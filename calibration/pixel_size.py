@@ -9,6 +9,9 @@ from numpy.polynomial import Polynomial
 from ..vision.comb_lines import CombLines
 from ..vision.line_profiles import Floats
 
+# Scatter can hide a distortion. A cubic's slope at the centre has this much more uncertainty than a straight line's.
+HIDDEN_DISTORTION = math.sqrt(21) / 2
+
 
 @dataclass(frozen=True, eq=False)
 class Pitch:
@@ -32,10 +35,11 @@ def fit_pitch(lines: CombLines) -> Pitch:
     scatter = max(math.sqrt(residual @ residual / max(freedom - 2, 1)), float(np.mean(lines.u_places)))
     local = bend.deriv()(numbers)
     significant = float(np.sum(bend(numbers) ** 2)) > 9 * scatter**2
+    u_scatter = scatter / math.sqrt(numbers @ numbers)
     return Pitch(
         value=pitch,
         errors=errors,
-        u_scatter=scatter / math.sqrt(numbers @ numbers),
-        u_lens=float(np.std(local)) if significant else 0.0,
+        u_scatter=u_scatter,
+        u_lens=max(float(np.std(local)) if significant else 0.0, HIDDEN_DISTORTION * u_scatter),
         variation=float(np.ptp(local)) / pitch if significant else 0.0,
     )

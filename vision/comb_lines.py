@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .combs import FEWEST_LINES, Comb
+from .line_edges import Edges, fit_edges
 from .line_profiles import Floats, Profiles, fit_profiles, pool, robust_spread
 
 SLICES = 6  # each line is measured in so many parts, so that a speck spoils only one
@@ -27,6 +28,7 @@ class CombLines:
     angle: float
     blur: float
     misfit: float
+    edges: Edges  # of the mean line
     levels: tuple[float, float]  # the light of the ground and of the lines
     fan: float  # radians from the first line's direction to the last's
 
@@ -40,7 +42,8 @@ def measure_comb(light: Floats, comb: Comb) -> CombLines | None:
     # The first fit shows how the lines lean and how the light falls off, and the second allows for both.
     lean, _ = _lean(comb, fit.centre, whole)
     comb = _turned(replace(comb, places=comb.places + _typical(fit.centre, whole)), -lean)
-    fit, whole = _fit_slices(light, comb, float(np.median(fit.width[whole])), _light_gradient(comb, fit, whole))
+    gradient = _light_gradient(comb, fit, whole)
+    fit, whole = _fit_slices(light, comb, float(np.median(fit.width[whole])), gradient)
 
     lean, fan = _lean(comb, fit.centre, whole)
     centres = fit.centre - (lean + fan * _position(comb))[:, None] * _rises(comb)
@@ -52,15 +55,18 @@ def measure_comb(light: Floats, comb: Comb) -> CombLines | None:
     places = comb.places[kept] + offsets
     ends = comb.to_picture(places[:, None], np.array([-0.5, 0.5]) * USED_HEIGHT * comb.height, light.shape)
     ground, contrast = float(np.median(fit.ground[sound])), float(np.median(fit.contrast[sound]))
+    blur = float(np.median(fit.blur[sound]))
+    edges = _mean_edges(light, replace(comb, places=places), float(widths.mean()), blur, gradient[kept], comb.pitch)
     return CombLines(
         numbers=comb.numbers[kept] - comb.numbers[kept][0],
         places=places * (math.cos(lean) - comb.drift * math.sin(lean)),
         u_places=u_places,
-        widths=widths,
+        widths=widths + edges.correction,
         u_widths=u_widths,
         ends=np.stack(ends, axis=-1),
         angle=comb.angle - lean,
-        blur=float(np.median(fit.blur[sound])),
+        blur=blur,
+        edges=edges,
         misfit=fit.misfit,
         levels=(max(ground, 0), max(ground + contrast, 0)),
         fan=fan,
@@ -116,9 +122,22 @@ def _rough_width(light: Floats, comb: Comb) -> float:
     return max(float(inked.mean()) * comb.pitch, 1)
 
 
+def _reach(pitch: float, width: float) -> float:
+    return min(max(pitch / 2, 2.6), 2.5 * width + 5)
+
+
+def _mean_edges(light: Floats, comb: Comb, width: float, blur: float, gradient: Floats, pitch: float) -> Edges:
+    """The fit with halos, which needs the light of all the lines together."""
+    offsets, lights, counts = _gather(light, comb, _reach(pitch, width), gradient)
+    total = counts.sum(axis=0)
+    offset, mean = ((values * counts).sum(axis=0)[total > 0] / total[total > 0] for values in (offsets, lights))
+    profile = offset, mean / max(float(np.ptp(mean)), 1e-9), total[total > 0]
+    return fit_edges(profile, (0, width, blur), 0, pitch * np.arange(-2, 3))
+
+
 def _fit_slices(light: Floats, comb: Comb, width: float, gradient: Floats) -> tuple[Profiles, NDArray[np.bool_]]:
     """A fit for each line and slice, and whether the picture holds the whole of it."""
-    reach = min(max(comb.pitch / 2, 2.6), 2.5 * width + 5)
+    reach = _reach(comb.pitch, width)
     offset, pooled, count = _gather(light, comb, reach, gradient)
     gaps = np.diff(comb.places)
     neighbours = np.stack([np.append(-1e6, -gaps), np.append(gaps, 1e6)], axis=1)

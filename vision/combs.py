@@ -101,7 +101,7 @@ def _directions(grey: Floats) -> list[float]:
     return [float(edges[peak] + edges[peak + 1]) / 4 for peak in peaks[np.argsort(-votes[peaks])][:4]]
 
 
-def _straightened(grey: Floats, comb: Comb, half_length: int, half_height: int) -> Floats:
+def straightened(grey: Floats, comb: Comb, half_length: int, half_height: int) -> Floats:
     """The picture about a comb's band, with the lines upright. What lies outside it is NaN."""
     x, y = comb.to_picture(np.array([0.0, 1, 0]) - half_length, np.array([0.0, 0, 1]) - half_height, grey.shape)
     matrix = np.array([[x[1] - x[0], x[2] - x[0], x[0]], [y[1] - y[0], y[2] - y[0], y[0]]])
@@ -118,7 +118,7 @@ def _seeds(grey: Floats, angle: float) -> Iterator[Comb]:
     """The longest chain of lines in each pair of strips that look alike, at three levels of detail."""
     blank = Comb(angle, False, np.empty(0), np.empty(0, np.intp), 0, 0)
     half_length, half_height = _half_extent(grey, angle), _half_extent(grey, angle + math.pi / 2)
-    upright = _straightened(grey, blank, half_length, half_height)
+    upright = straightened(grey, blank, half_length, half_height)
     for step in (1, 3, 9):
         thickness = max(3 * step, len(upright) // STRIPS)
         count, length = len(upright) // thickness, upright.shape[1] // step
@@ -187,7 +187,7 @@ def _grow(grey: Floats, comb: Comb) -> Comb | None:
         banded = _fit_band(grey, comb, half_length)
         if banded is None:
             return None
-        band = _straightened(grey, banded, half_length, max(round(0.35 * banded.height), 2))
+        band = straightened(grey, banded, half_length, max(round(0.35 * banded.height), 2))
         bright = _is_bright(grey, banded, half_length) if turn == 0 else comb.bright
         halves = (np.median(half, axis=0) for half in np.array_split(band, 2))
         blur = max(comb.pitch / 16, 0.3)
@@ -208,7 +208,7 @@ def _is_ruled(comb: Comb) -> bool:
 def _fit_band(grey: Floats, comb: Comb, half_length: int) -> Comb | None:
     """The band between the ends of the short lines. None where they are too short to be lines."""
     half_height = min(round(40 * comb.pitch), max(grey.shape))
-    upright = _straightened(grey, comb, half_length, half_height)
+    upright = straightened(grey, comb, half_length, half_height)
     columns = comb.places + half_length
     line, before, after = (
         upright.take(np.rint(columns + side * comb.pitch / 2).astype(np.intp), axis=1, mode="clip")
@@ -237,7 +237,7 @@ def _fit_band(grey: Floats, comb: Comb, half_length: int) -> Comb | None:
 def _is_bright(grey: Floats, comb: Comb, half_length: int) -> bool:
     """Lines and gaps make equally good combs. The lines are the narrower, and some of them stand out of the band."""
     first, last = (round(comb.places[end]) + half_length for end in (0, -1))
-    region = np.square(_straightened(grey, comb, half_length, round(comb.height))[:, max(first, 0) : last + 1])
+    region = np.square(straightened(grey, comb, half_length, round(comb.height))[:, max(first, 0) : last + 1])
     region = region[np.isfinite(region).mean(axis=1) > 0.5]
     if not region.size:
         return comb.bright

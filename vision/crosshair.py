@@ -37,6 +37,14 @@ class Crosshair:
         return float(np.degrees(np.arctan(-dx / dy)))
 
     @property
+    def roll_budget(self) -> dict[str, float]:
+        """In degrees. Distortion turns the two lines opposite ways, and so takes them out of square."""
+        skew = abs(self.upright.line.normal @ self.level.line.normal)
+        sampling = self.upright.budget["sampling"] / (np.hypot(*np.diff(self.upright.ends, axis=0)[0]) / 2)
+        radians = {"scatter": self.upright.u_tilt, "sampling": sampling, "lens": skew / np.sqrt(12)}
+        return {name: float(np.degrees(u)) for name, u in radians.items()}
+
+    @property
     def dof(self) -> int:
         """The degrees of freedom of the scatter."""
         return min(self.upright.dof, self.level.dof)
@@ -48,9 +56,9 @@ class Crosshair:
         return {name: float(np.hypot(first * own[name], second * other[name])) for name in own}
 
     def _across(self, trace: Trace, other: Trace) -> dict[str, float]:
-        # Light that fades along one line fades across the other, and pulls it. A dark line is corrected for that.
+        # Light that fades along one line fades across the other, and pulls it. This is what the correction may leave.
         pull = abs(other.fade) * (trace.line.width_px**2 / 12 + trace.line.blur_px**2 / 2)
-        return trace.budget | {"uneven light": pull if self.polarity == "bright" else pull / 4}
+        return trace.budget | {"uneven light": pull / 4}
 
 
 def find_crosshair(light: Floats, polarity: Polarity | None = None) -> Crosshair:
@@ -75,10 +83,12 @@ def find_crosshair(light: Floats, polarity: Polarity | None = None) -> Crosshair
 def measure_cross(light: Floats, first: Hairline, second: Hairline, polarity: Polarity) -> Crosshair | None:
     """Trace two lines whose places are roughly known. None, if they turn out to be no cross."""
     one = trace_hairline(light, first, second, SIGNS[polarity])
-    two = one and trace_hairline(light, second, one.line, SIGNS[polarity])
-    one = one and two and trace_hairline(light, one.line, two.line, SIGNS[polarity])
+    two = one and trace_hairline(light, second, one.line, SIGNS[polarity], one.fade)
+    one = one and two and trace_hairline(light, one.line, two.line, SIGNS[polarity], two.fade)
     if not one or not two or not (one.meets_crossing and two.meets_crossing and _alike(one, two)):
         return None
+    if _stops_short(one, light.shape) and _stops_short(two, light.shape):
+        return None  # the corner of a frame
     upright, level = sorted((one, two), key=lambda trace: abs(trace.line.direction[0]))
     cross = Crosshair(upright, level, polarity)
     return cross if all(0 <= at <= side - 1 for at, side in zip(cross.centre, light.shape[::-1], strict=True)) else None
@@ -91,6 +101,14 @@ def _trace_pairs(light: Floats, pairs: dict[Polarity, tuple[Sighting, Sighting]]
             _require_alone(light, cross, (one, two))
             crosses.append(cross)
     return crosses
+
+
+def _stops_short(trace: Trace, shape: tuple[int, ...]) -> bool:
+    """Whether the line ends at the crossing, although the picture has room for another arm."""
+    line = trace.line
+    first, last = (trace.ends - line.point) @ line.direction
+    beyond = line.point - np.sign(first + last) * (3 * line.reach_px + (last - first) / 10) * line.direction
+    return bool(first * last > 0 and np.all((beyond >= 0) & (beyond < shape[::-1])))
 
 
 def _alike(one: Trace, two: Trace) -> bool:

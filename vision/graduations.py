@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
+from .line_edges import Edges
 from .line_profiles import Floats, robust_spread
 from .lines import Guide, Span, Trace, runs, trace_line
 
@@ -49,7 +50,7 @@ class Graduation:
     marks: tuple[Span, ...]
     smallest_mark: float
     blur: float
-    misfit: float
+    edges: Edges
     levels: tuple[float, float]
     axis: Axis | None
 
@@ -218,7 +219,7 @@ def _describe(trace: Trace, rails: list[Trace], middle: float) -> Graduation:
         y=y,
         angle=Estimate(angle, slope.u * math.cos(angle) ** 2),
         # A gap in the clean rows must not shift the mean of a tapered line.
-        width=Estimate(_mean_along(trace), 1.3 * _noise(widths) / math.sqrt(len(widths))),
+        width=Estimate(_mean_along(trace), math.hypot(_noise(widths) / math.sqrt(len(widths)), trace.edges.u_noise)),
         width_range=_range(widths),
         bow=_range(residual * math.cos(angle)),
         ends=(first, last),
@@ -227,7 +228,7 @@ def _describe(trace: Trace, rails: list[Trace], middle: float) -> Graduation:
         marks=trace.marks,
         smallest_mark=trace.smallest_mark,
         blur=trace.blur,
-        misfit=trace.misfit,
+        edges=trace.edges,
         levels=trace.levels,
         axis=axis,
     )

@@ -14,6 +14,8 @@ STRETCHES = 48
 FEWEST_STRETCHES = 10
 FEWEST_PASSES, MOST_PASSES = 3, 7
 MOST_LOPSIDED = 0.08  # beyond which it is an edge, or two images that overlap
+MOST_ROUGH = 0.25  # beyond which it is a row of marks, such as print
+USUAL_GHOST = 0.1  # of the light
 MOST_SKEW = 0.2  # the cosine of the angle between the two lines
 LEAST_BLUR = 0.8  # px: a sharper model would fall between the pixels, and lock on to them
 PIXEL_BLUR = 12**-0.5  # what a pixel's own area adds
@@ -64,6 +66,7 @@ class Trace:
     line: Hairline
     ends: Floats
     budget: dict[str, float]  # standard uncertainties across the line, at the crossing, in pixels
+    u_tilt: float  # radians
     dof: int
     height: float  # in light, above or below the background
     fade: float  # the share by which the height changes in a pixel along the line
@@ -101,17 +104,21 @@ class Stretches:
     shape: Floats  # for each pixel: its light above the background, as a share of the line's height
 
 
-def trace_hairline(light: Floats, line: Hairline, other: Hairline, sign: int) -> Trace | None:
-    """Follow a bright (sign 1) or dark (-1) line, leaving out where the other crosses it. None, if it is no line."""
+def trace_hairline(light: Floats, line: Hairline, other: Hairline, sign: int, fade: float = 0) -> Trace | None:
+    """Follow a bright (sign 1) or dark (-1) line, leaving out where the other crosses it. None, if it is no line.
+
+    `fade` is the other line's: light that fades along that one fades across this one.
+    """
+    gradient = fade * float(other.direction @ line.normal)
     span = np.array([-1, 1]) * np.hypot(*light.shape)
     for done in range(1, MOST_PASSES + 1):
         if abs(line.normal @ other.normal) > MOST_SKEW:
             return None
         line = replace(line, point=line.crossing(other))
         band = _band(light, line, other, span)
-        if band is None or (stretches := _fit_stretches(band, line, sign)).seen.sum() < 2:
+        if band is None or (stretches := _fit_stretches(band, line, sign, gradient)).seen.sum() < 2:
             return None
-        path, u_offset, kept = _fit_path(stretches)
+        path, (u_offset, u_tilt, *_), kept = _fit_path(stretches)
         line, moment, lopsided = _fit_profile(band, stretches, kept, path, line)
         line = line.moved(path[0], path[1])
         ends = _extent(stretches)
@@ -124,15 +131,15 @@ def trace_hairline(light: Floats, line: Hairline, other: Hairline, sign: int) ->
     slender = np.ptp(ends) > max(4 * line.reach_px, 6 * line.width_px)
     if not (step < 0.1 and unbroken and slender and lopsided < MOST_LOPSIDED):
         return None
+    if _roughness(band, stretches, kept, line) > MOST_ROUGH:
+        return None
     along, height = stretches.along[kept], stretches.height[kept]
     fade = np.polynomial.polynomial.polyfit(along, np.log(height), 2, w=height / height.max())[1]
-    # Noise alone parts the centroid from the fit by a few times the scatter. In simulation, a ghost that parts them
-    # further has moved the fit itself by two to three times as much, which is then about 2 u.
-    asymmetry = 1.5 * float(np.sqrt(max(moment**2 - (3 * u_offset) ** 2, 0)))
     return Trace(
         line,
         ends=line.point + np.outer(ends, line.direction),
-        budget={"scatter": u_offset, "asymmetry": asymmetry, "sampling": _sampling(line)},
+        budget={"scatter": u_offset, "asymmetry": _asymmetry(line, moment, u_offset), "sampling": _sampling(line)},
+        u_tilt=u_tilt,
         dof=int(kept.sum()) - len(path),
         height=float(np.median(height)),
         fade=float(fade),
@@ -168,7 +175,7 @@ def _band(light: Floats, line: Hairline, other: Hairline, span: Floats) -> Band 
     return Band(along, across, light[y, x].astype(float), stretch, starts)
 
 
-def _fit_stretches(band: Band, line: Hairline, sign: int) -> Stretches:
+def _fit_stretches(band: Band, line: Hairline, sign: int, gradient: float) -> Stretches:
     """In each stretch: the line's height and offset, on a sloping background."""
     unlike = 0.1 + max(LEAST_BLUR - line.blur_px, 0)  # how far the model may miss, as a share of the height
     line, overshoot = _softened(line)
@@ -193,9 +200,9 @@ def _fit_stretches(band: Band, line: Hairline, sign: int) -> Stretches:
     height = np.where(seen, height, np.inf)
     shape = sign * (band.light - ground[band.stretch] - ramp[band.stretch] * terms[3]) / height[band.stretch]
     offset = moment / height / overshoot
-    if sign < 0:  # a dark line takes a share of the light, so it is deeper on its brighter side
-        gradient = ramp / line.reach_px / np.maximum(ground, height)
-        offset -= gradient * np.sum(band.across * profile * slope) / np.sum(slope**2)
+    # A line is stronger on its brighter side. A dark one has a ground that shows which side that is.
+    brightening = gradient if sign > 0 else ramp / line.reach_px / np.maximum(ground, height)
+    offset -= brightening * np.sum(band.across * profile * slope) / np.sum(slope**2)
     u_offset = noise * np.sqrt(inverse[:, 1, 1]) / height
     return Stretches(band.sums(band.along) / count, offset, u_offset, height, seen, shape)
 
@@ -210,8 +217,8 @@ def _softened(line: Hairline) -> tuple[Hairline, float]:
     return model, float(moment / height)
 
 
-def _fit_path(stretches: Stretches) -> tuple[Floats, float, NDArray[np.bool_]]:
-    """The offset as a polynomial along the line, its uncertainty at the crossing, and the stretches that it fits."""
+def _fit_path(stretches: Stretches) -> tuple[Floats, list[float], NDArray[np.bool_]]:
+    """The offset as a polynomial along the line, its coefficients' uncertainties, and the stretches that it fits."""
     along, offset, seen = stretches.along, stretches.offset, stretches.seen
     u = np.hypot(stretches.u_offset, np.median(stretches.u_offset[seen]))
     # Start from a slope of medians, which dust on a third of the line does not move.
@@ -226,7 +233,7 @@ def _fit_path(stretches: Stretches) -> tuple[Floats, float, NDArray[np.bool_]]:
             bent, u_bent = _polynomial(along[kept], offset[kept], u[kept], 2)
             if abs(bent[2]) > 3 * u_bent[2]:  # a lens bends a line that is off its axis
                 path, u_path = bent, u_bent
-    return path, float(u_path[0]), kept
+    return path, u_path.tolist(), kept
 
 
 def _polynomial(along: Floats, offset: Floats, u: Floats, degree: int) -> tuple[Floats, Floats]:
@@ -266,6 +273,24 @@ def _fit_profile(
     left_over = fit.fun / trust
     odd = (left_over - np.interp(-place, place, left_over)) / 2
     return line, float(moment), float(np.sqrt(np.average(odd**2, weights=total)))
+
+
+def _roughness(band: Band, stretches: Stretches, kept: NDArray[np.bool_], line: Hairline) -> float:
+    """How much more the light varies within the line than beside it, as a share of its height."""
+    profile = line.profile(band.across)
+    departure, own = np.abs(stretches.shape - profile), kept[band.stretch]
+    within, beside = (departure[own & part] for part in (profile > 0.7, profile < 0.1))
+    return float(np.median(within) - 2 * np.median(beside)) if within.size and beside.size else 0
+
+
+def _asymmetry(line: Hairline, moment: float, u_offset: float) -> float:
+    """How far a ghost may have moved the line, from how far the centroid lies from the fit."""
+    # Noise alone parts them by a few times the scatter. A ghost on the line's flank moves the fit two to three times
+    # as far as it parts them.
+    on_flank = 1.5 * np.sqrt(max(moment**2 - (3 * u_offset) ** 2, 0))
+    # One within the blur moves the fit by its share times its distance, but parts them only by that distance cubed.
+    beyond_doubt = max(abs(moment) - 3 * np.hypot(u_offset, _sampling(line)), 0)
+    return float(max(on_flank, USUAL_GHOST * np.cbrt(4 * line.blur_px**2 * beyond_doubt / USUAL_GHOST)))
 
 
 def _sampling(line: Hairline) -> float:

@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from .line_profiles import Floats, bar, fit_profiles, pool, robust_spread
+from .line_edges import Edges, fit_edges
+from .line_profiles import Floats, fit_profiles, pool, robust_spread
 
 Flags = NDArray[np.bool_]
 Span = tuple[int, int]  # the first row, and the one after the last
@@ -47,8 +48,8 @@ class Trace:
     marks: tuple[Span, ...]  # burrs, nicks, or dust that touches an edge
     smallest_mark: float  # what noise would let be seen
     blur: float
-    misfit: float
-    levels: tuple[float, float]  # the light of the ground and of the line
+    edges: Edges
+    levels: tuple[float, float]  # the light of the ground and of the line, where they are lit best
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +64,7 @@ class _Ribbon:
 
 def trace_line(light: Floats, guide: Guide, crossings: Sequence[Span], mark_px: float) -> Trace | None:
     """Follow a line, leaving out the rows where others cross it. None where too little of it is clean."""
-    ribbon = _cut_ribbon(light, guide)
+    ribbon = _cut_ribbon(light, guide, crossings)
     if ribbon is None:
         return None
     core_px = max(guide.width / 4, 0.75)
@@ -85,11 +86,11 @@ def trace_line(light: Floats, guide: Guide, crossings: Sequence[Span], mark_px: 
     if clean.sum() < max(2 * guide.width, 12):
         return None
     offset, cover = ribbon.offset[clean], cover[clean]
-    centre, width, blur, misfit = _measure_rows(offset, cover, guide.width, core_px, reach)
+    centre, width, blur, edges = _measure_rows(offset, cover, guide.width, core_px, reach)
 
     y, first = ribbon.y[clean].astype(float), int(ribbon.y[0])
     square = 1 / math.hypot(1, guide.slope)
-    ground, contrast = float(np.median(ribbon.ground[clean])), float(np.median(level[clean]))
+    ground, contrast = (float(np.percentile(values[clean], 90)) for values in (ribbon.ground, level))
     return Trace(
         y=y,
         x=guide.x(y) + centre,
@@ -100,7 +101,7 @@ def trace_line(light: Floats, guide: Guide, crossings: Sequence[Span], mark_px: 
         marks=tuple((first + a, first + b) for a, b in runs(_widen(marked, guide.width / 2))),
         smallest_mark=smallest_mark,
         blur=blur * square,
-        misfit=misfit,
+        edges=edges,
         levels=(ground, ground + contrast if guide.bright else ground - contrast),
     )
 
@@ -124,18 +125,31 @@ def _window_sum(offset: Floats, values: Floats, reach: float) -> Floats:
     return np.asarray(np.einsum("ij,ij->i", np.clip(np.float32(reach + 0.5) - np.abs(offset), 0, 1), values))
 
 
-def _cut_ribbon(light: Floats, guide: Guide) -> _Ribbon | None:
+def _within(y: NDArray[np.intp], spans: Sequence[Span]) -> Flags:
+    return np.array([(y >= start) & (y < stop) for start, stop in spans], bool).reshape(-1, len(y)).any(axis=0)
+
+
+def _margin(half: int) -> int:
+    """How many pixels at each side of a ribbon give its ground."""
+    return max(half // 5, 3)
+
+
+def _cut_ribbon(light: Floats, guide: Guide, crossings: Sequence[Span]) -> _Ribbon | None:
     half = math.ceil(1.5 * guide.width) + 5
     path = guide.x(np.arange(len(light), dtype=float))
     y = np.flatnonzero((path >= half) & (path <= light.shape[1] - 1 - half))
-    if len(y) < 4 * guide.width:
+    open_rows = ~_within(y, crossings)  # another line would drag the ground's median towards its own shade
+    if open_rows.sum() < 4 * guide.width:
         return None
     nearest = np.rint(path[y]).astype(np.intp)
     pixels = np.lib.stride_tricks.sliding_window_view(light, 2 * half + 1, axis=1)[y, nearest - half]
     offset = (nearest - path[y]).astype(np.float32)[:, None] + np.arange(-half, half + 1, dtype=np.float32)
 
-    margin = max(half // 5, 2)
-    before, after = (_trend(side.mean(axis=1), guide.width) for side in (pixels[:, :margin], pixels[:, -margin:]))
+    margin = _margin(half)
+    before, after = (
+        np.interp(y, y[open_rows], _trend(side[open_rows].mean(axis=1), guide.width)).astype(np.float32)
+        for side in (pixels[:, :margin], pixels[:, -margin:])
+    )
     ground, gradient = (before + after) / 2, (after - before) / (2 * half + 1 - margin)
     tilt = gradient[:, None] * offset
     excess = pixels - ground[:, None] - tilt
@@ -186,9 +200,7 @@ def _body(y: NDArray[np.intp], pieces: list[Span], crossings: Sequence[Span], ma
     body = np.zeros(len(y), bool)
     for start, stop in pieces:
         body[start + margin : max(stop - margin, 0)] = True
-    for start, stop in crossings:
-        body[(y >= start) & (y < stop)] = False
-    return body
+    return body & ~_within(y, crossings)
 
 
 def _find_marks(
@@ -225,10 +237,10 @@ def _without_dust(offset: Floats, cover: Floats, rows: Flags, width: float, reac
 
 def _measure_rows(
     offset: Floats, cover: Floats, width: float, core_px: float, reach: float
-) -> tuple[Floats, Floats, float, float]:
-    """Each row's centroid and width, then the blur and misfit of all rows together.
+) -> tuple[Floats, Floats, float, Edges]:
+    """Each row's centroid and width, then the blur and the edges of all rows together.
 
-    Area and centroid do not depend on the blur's shape. The model only says how far blur has paled the core.
+    A row's area says how much wider it is than the others. The edges say how wide they are on average.
     """
     sample = slice(None, None, max(len(cover) // 200, 1))
     rough = _window_sum(offset[sample], (cover[sample] * offset[sample]), reach) / width
@@ -237,17 +249,21 @@ def _measure_rows(
     at, mean, count = pool(cell, int(cell.max()) + 1, aligned, cover[sample].ravel())
     model = fit_profiles(at[None], mean[None], count[None], width)
     blur, fitted = float(model.blur[0]), float(model.width[0])
-    # Noise misfits too, but says nothing against the model.
     noise = np.mean(np.diff(cover[:, [0, cover.shape[1] // 2, -1]], axis=0) ** 2) / 2 * len(count) / count.sum()
-    misfit = math.sqrt(max(model.misfit**2 - noise, 0))
+    edges = fit_edges((at, mean, count), (float(model.centre[0]), fitted, blur), math.sqrt(noise))
 
     reach = min(reach, 0.6 * fitted + 3.5 * blur + 1)
     area = _window_sum(offset, cover, reach)
     centre = _window_sum(offset, cover * offset, reach) / np.maximum(area, 0.1)
-    widths = np.linspace(0.05, 2 * reach, 100)
+    widths = np.linspace(0.05, 2 * reach, 60)
     across = np.linspace(-1, 1, 41)[1::2, None]
-    seen = reach * bar(reach * across, widths, blur).mean(axis=0) * 2 / bar(core_px * across, widths, blur).mean(axis=0)
-    return centre, np.interp(area, seen, widths), blur, misfit
+    half = offset.shape[1] // 2
+    whole, core, ground = (
+        edges.profile(places, widths).mean(axis=0)
+        for places in (reach * across, core_px * across, np.array([[half - (_margin(half) - 1) / 2]]))
+    )
+    by_area = np.interp(area, np.maximum.accumulate(2 * reach * (whole - ground) / (core - ground + 1e-9)), widths)
+    return centre, by_area + edges.width - by_area[sample].mean(), blur, edges
 
 
 def _end(depth: Floats, last: int, outward: int) -> float:

@@ -2,7 +2,7 @@
 
 import io
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import cv2
 import numpy as np
@@ -12,6 +12,11 @@ from scipy.special import j1
 from graticule.datasets.sensor import Sensor
 
 REACH_PX, STEPS = 64, 256  # of the table of a blurred edge, and its entries to a pixel
+
+
+def usual_or_worse(random, advised, usual, low, high):
+    """Past the advice, each fault is there in two scenes out of five."""
+    return usual if advised or random.random() < 0.6 else random.uniform(low, high)
 
 
 @dataclass(frozen=True)
@@ -59,11 +64,7 @@ class Camera:
 
     @classmethod
     def drawn(cls, random, size, advised):
-        """Past the advice, each fault is there in two scenes out of five."""
-
-        def usual_or(usual, low, high):
-            return usual if advised or random.random() < 0.6 else random.uniform(low, high)
-
+        usual_or = partial(usual_or_worse, random, advised)
         return cls(
             size=size,
             distortion=usual_or(random.uniform(-0.002, 0.002), -0.02, 0.02),
@@ -121,10 +122,11 @@ class Camera:
 
 
 def drawn_optics(random, advised):
+    usual_or = partial(usual_or_worse, random, advised)
     return Optics(
         cutoff=random.uniform(1.5, 3.5),
-        defocus=random.uniform(0, 1.5 if advised else 4),
-        shake=random.uniform(0, 1.5 if advised else 5),
-        flare=random.uniform(0, 0.06 if advised else 0.2),
+        defocus=usual_or(random.uniform(0, 1.5), 1.5, 4),
+        shake=usual_or(random.uniform(0, 1.5), 1.5, 5),
+        flare=usual_or(random.uniform(0, 0.06), 0.06, 0.2),
         halo=random.uniform(3, 12),
     )

@@ -8,7 +8,7 @@ import numpy as np
 
 from graticule import Refusal, run_job
 
-from .eyepiece import Camera, drawn_optics
+from .eyepiece import Camera, drawn_optics, usual_or_worse
 from .micrometer import micrometer_readings
 from .trials import Draw, Reading, Trial
 
@@ -92,7 +92,7 @@ def trial(seed):
 
 def _write_job(folder, scale, random, advised):
     """Every reference is wrong by an error drawn from the distribution that the job's defaults state."""
-    pixel_um = random.uniform(0.6, scale.widths.min() / 6) if advised else random.uniform(0.8, 2)
+    pixel_um = usual_or_worse(random, advised, random.uniform(0.6, scale.widths.min() / 6), 1, 2)
     turn = random.normal(0, 1) if random.random() < 0.8 else random.uniform(-8, 8)
     height = round(1250 / pixel_um)
     camera = Camera.drawn(random, (round(random.uniform(240, 400) + height * abs(np.radians(turn))), height), advised)
@@ -113,6 +113,8 @@ def _write_job(folder, scale, random, advised):
     keys = {"frames": "'frames.csv'", "pixel_um": f"{pixel_um * random.normal(1, 0.001):.6f}"}
     if advised or random.random() < 0.5:
         keys["tone"] = f"'{camera.tone}'"
+    if abs(camera.distortion) > 0.002:  # `measure lines` then reports the pitch's variation in its U
+        keys["pixel_U_percent"] = f"{np.hypot(0.2, 180 * camera.distortion):.2f}"
     if warmer:
         keys["scale_c"] = f"{random.normal(20 + warmer, 0.02 / 3):.4f}"
     top = f"kind = 'line-scale'\ngrade = 1\nlength_mm = {scale.length_mm}\n"

@@ -75,10 +75,8 @@ def measure_crosshair(
         found = locate(picture, chosen, polarity)
     except Refusal as refusal:
         raise refusal.about(picture.source.name) from None
-    # The line's ends are known about as well as its middle, times the root of three.
-    half_length = math.dist(*found.cross.upright.ends) / 2
-    u_roll = math.degrees(math.sqrt(3) * found.u(0) / half_length)
-    roll = Measured.of(found.cross.roll_deg, {"scatter": u_roll}).item("roll", "°")
+    budget = {NAMES[name]: u for name, u in found.cross.roll_budget.items()}
+    roll = Measured.of(found.cross.roll_deg, budget).item("roll", "°")
     provenance = Provenance(settings={"tone": str(chosen), "polarity": found.cross.polarity})
     return Result.of(
         "crosshair",

@@ -6,6 +6,7 @@ from decimal import Decimal
 
 import numpy as np
 
+from ...calibration.line_widths import U_CENTRE
 from ...errors import Text
 from ...standards import line_scale as jjg
 from ...standards.decision import Measured
@@ -18,7 +19,6 @@ from .job import Microscope, ScaleJob
 from .lengths import deviation_plot
 
 SUSPECT_UM = 50
-U_CENTRE = 0.01  # of the blur: a line's centre depends a little on where it falls among the pixels
 
 _TOO_FAR = Text("too far out to be true. Check line_mm and stage_mm.", "偏差过大，请核对刻线和工作台位置。")
 _MISREAD = Text(
@@ -57,7 +57,7 @@ def report_deviations(
         pair, length_um = (zero.graduation, frame.graduation), abs(nominal_um(frame))
         budget = {
             "scatter": math.hypot(*(max(line.x.u, typical) for line in pair)) * pixel_um,
-            "blur": math.hypot(*((U_CENTRE + line.misfit) * line.blur / 2 for line in pair)) * pixel_um,
+            "blur": math.hypot(*((U_CENTRE + line.edges.misfit) * line.blur / 2 for line in pair)) * pixel_um,
             PIXEL_SIZE: offset_um(frame) * float(microscope.pixel_U_percent) / 200,
             STAGE: (float(microscope.stage_U_um) + float(microscope.stage_U_um_per_m) * length_um / 1e6) / 2,
             "resolution": step_um / math.sqrt(6),

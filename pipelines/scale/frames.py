@@ -40,7 +40,7 @@ class Frame:
 
     @property
     def u_blur_px(self) -> float:
-        return blur_u(self.graduation.width.value, self.graduation.blur, self.graduation.misfit)
+        return blur_u(self.graduation.edges, self.graduation.blur)
 
     def offset_px(self, angle: float) -> tuple[float, float]:
         """From the frame's centre to where the line crosses the measuring axis: along the scale, and across it."""

@@ -14,7 +14,8 @@ from ...standards.lengths import parse_length_um
 from ...standards.results import Item, Plot, Provenance, Result, Series, Shape, View
 from ...vision.comb_lines import CombLines, measure_comb
 from ...vision.combs import FEWEST_LINES, Comb, find_comb
-from ...vision.line_profiles import RESOLVED
+from ...vision.line_profiles import FEWEST_PIXELS, RESOLVED
+from ...vision.merged_lines import finer_lines_merged
 
 PITCH_U_PERCENT = 0.1  # at k = 2: 1 µm over a 1 mm micrometer
 NOTABLE_VARIATION = 0.005
@@ -33,6 +34,11 @@ _NO_SCALE = Refusal(
     f"no run of {FEWEST_LINES} or more evenly spaced lines was found. Focus on the scale, and magnify it "
     "until its lines are at least 4 pixels apart.",
     f"未找到 {FEWEST_LINES} 条以上等间距的刻线。请对刻线调焦，并放大到相邻刻线至少相距 4 像素。",
+)
+_MERGED = Refusal(
+    "the finest lines have merged into a band, and only longer ticks can be made out. Focus, or magnify more. "
+    "To measure those ticks, crop the band away and give their own pitch.",
+    "最密的刻线已连成一片，只能分辨出较长的刻线。请重新调焦或提高放大倍数；若要测量长刻线，请裁去连成一片的部分，并给出长刻线的间距。",
 )
 _RELATIVE = Text(
     "Errors are from the even scale that fits the outlined lines best, and include the lens's distortion.",
@@ -58,6 +64,8 @@ def measure_lines(
     lines = comb and measure_comb(light, comb)
     if not comb or not lines:
         raise _NO_SCALE.about(picture.source.name)
+    if finer_lines_merged(light, comb, lines):
+        raise _MERGED.about(picture.source.name)
 
     fitted = fit_pitch(lines)
     size, unit = (pitch_um / fitted.value, "µm") if pitch_um else (1.0, "px")
@@ -101,7 +109,7 @@ def _width(lines: CombLines, tone: Tone, size: float, unit: str, scale_share: fl
     def width(item_id: str, pixels: float, scatter: float) -> Item:
         budget = {
             "scatter": scatter,
-            "blur": blur_u(pixels, lines.blur, lines.misfit),
+            "blur": blur_u(lines.edges, lines.blur),
             "tone": tone_u(tone, lines.levels, lines.blur),
             "reference": pixels * scale_share,
         }
@@ -115,11 +123,10 @@ def _width(lines: CombLines, tone: Tone, size: float, unit: str, scale_share: fl
 def _width_doubt(lines: CombLines, pitch: Pitch) -> Text | None:
     width = float(np.median(lines.widths))
     # Without a stretch of plain ground between them, lines of any width look alike.
-    if width < max(RESOLVED * lines.blur, 1.5) or pitch.value - width < 4 * lines.blur:
+    if width < max(RESOLVED * lines.blur, FEWEST_PIXELS) or pitch.value - width < 4 * lines.blur:
         return Text(
-            "The lines are too fine for this picture to show their width. Magnify them, or focus better. "
-            "Finer lines still may have merged: check that the pitch is that of the lines found.",
-            "刻线太细，此图无法测出线宽。请提高放大倍数或重新调焦。更密的刻线可能已连成一片，请核对间距是否对应所找到的刻线。",
+            "The lines are too fine for this picture to show their width. Magnify them, or focus better.",
+            "刻线太细，此图无法测出线宽。请提高放大倍数或重新调焦。",
         )
     if is_clipped(lines.levels):
         return Text(

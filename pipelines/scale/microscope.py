@@ -5,13 +5,14 @@ import statistics
 
 import numpy as np
 
+from ...calibration.line_widths import U_CENTRE
 from ...errors import Text, join
 from ...standards import line_scale as jjg
 from ...standards.line_scale_words import STAGE
 from ...standards.results import Item, Plot, Series, worst
 from ..job import Inputs
 from . import ruling
-from .deviations import U_CENTRE, report_deviations
+from .deviations import report_deviations
 from .expansion import Coefficient
 from .findings import Findings, with_some_budgets
 from .frames import Frame, camera_angle, frame_view, mark_verdict, read_frames
@@ -95,13 +96,9 @@ def _straightness(frames: list[Frame], length_mm: float, microscope: Microscope,
     }
     item = ruling.in_microns(float(np.ptp(bend)), budget, microscope).item("straightness", "µm", jjg.clause("8"))
     width_um = statistics.median(axis.width for axis in axes) * pixel_um
-    limit = round(jjg.straightness_limit_um(width_um), 1)
     gaps = np.diff([0, *lines, length_mm]) / length_mm
     whole = len(frames) >= FEWEST_FOR_STRAIGHTNESS and gaps.max() <= LARGEST_GAP and gaps[[0, -1]].max() <= 0.02
-    fault = next(filter(None, map(ruling.picture_fault, frames)), None)
-    # A poor frame leaves the lines' width in doubt, and with it the limit, but not a bar that is beyond any limit.
-    near_limit = jjg.WIDTH_UM - jjg.WIDTH_TOLERANCE_UM < (item.value or 0) < jjg.STRAIGHTNESS_UM
-    found.add(ruling.judged(item, (None, limit), limit, fault if near_limit else None), bool(whole))
+    found.add(ruling.straightness(item, width_um, frames, microscope), bool(whole))
     gap_mm = statistics.median(axis.gap for axis in axes) * pixel_um / 1000
     found.add(Item(id="longitudinal_width", value=round(width_um, 1), unit="µm", clause=jjg.clause("8.2")))
     found.add(Item(id="longitudinal_gap", value=round(gap_mm, 3), unit="mm"))
@@ -117,10 +114,11 @@ def _straightness(frames: list[Frame], length_mm: float, microscope: Microscope,
 
 
 def _width_plot(frames: list[Frame], widths: list[Item]) -> Plot:
-    x = tuple(float(frame.line_mm) for frame in frames)
-    y, U = tuple(item.value or 0 for item in widths), tuple(item.U or 0 for item in widths)
+    x = tuple(float(frame.line_mm) for frame, item in zip(frames, widths, strict=True) if item.value)
+    shown, ends = [item for item in widths if item.value], (float(frames[0].line_mm), float(frames[-1].line_mm))
+    y, U = tuple(item.value or 0 for item in shown), tuple(item.U or 0 for item in shown)
     limits = (
-        Series(label=Text("Limit", "限值"), style="limit", x=(x[0], x[-1]), y=(limit, limit))
+        Series(label=Text("Limit", "限值"), style="limit", x=ends, y=(limit, limit))
         for limit in widths[0].limits or ()
         if limit is not None
     )
@@ -129,7 +127,7 @@ def _width_plot(frames: list[Frame], widths: list[Item]) -> Plot:
         title=Text("Line widths", "刻线宽度"),
         x_label=LINE_MM,
         y_label=Text("Width, µm", "宽度，µm"),
-        series=(Series(x=x, y=y, U=U, verdicts=tuple(item.verdict for item in widths)), *limits),
+        series=(Series(x=x, y=y, U=U, verdicts=tuple(item.verdict for item in shown)), *limits),
     )
 
 

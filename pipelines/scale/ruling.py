@@ -1,22 +1,23 @@
 """The graduations' widths, lengths and quality, judged from their frames (clauses 6, 7 and 9)."""
 
 import math
+import statistics
 from collections.abc import Iterable, Mapping
 
-from ...calibration.line_widths import is_clipped
+from ...calibration.line_widths import U_CENTRE, is_clipped
 from ...errors import Text, join
 from ...standards import line_scale as jjg
 from ...standards.decision import Measured, decide
 from ...standards.line_scale_words import PIXEL_SIZE
 from ...standards.results import Item, Limits, Verdict
-from ...vision.line_profiles import RESOLVED
+from ...vision.line_profiles import FEWEST_PIXELS, RESOLVED
 from .frames import Frame, mark_verdict
 from .job import Microscope
 
 ARCMIN = 60 * 180 / math.pi
 U_SKEW_ARCMIN = 0.05  # what distortion near the centre of a measuring objective does to a right angle
+DISTORTION = 0.002  # the most by which it moves the frame's corner, as a share
 SHARPEST_BLUR = 1 / 3  # of the width: with more, a small break or burr would not show
-FEWEST_PIXELS = 3  # across a line
 
 _BLURRED = Text(
     "the line is blurred or too small. Focus, or magnify more.", "刻线模糊或太小，请重新调焦或提高放大倍数。"
@@ -38,9 +39,12 @@ def picture_fault(frame: Frame) -> Text | None:
 
 
 def judged(item: Item, limits: Limits, permitted: float | None = None, fault: Text | None = None) -> Item:
-    verdict = "undecided" if fault else decide(item.value or 0, limits, item.U or 0, permitted)
+    """A frame with a fault gives no figure, since no U could vouch for it."""
+    if fault:
+        return Item(id=item.id, unit=item.unit, limits=limits, verdict="undecided", clause=item.clause, note=fault)
+    verdict = decide(item.value or 0, limits, item.U or 0, permitted)
     largest = max(item.budget, key=lambda part: part.u).name if item.budget else ""
-    advice = fault or (_TONE if largest == "tone" else _NEAR)
+    advice = _TONE if largest == "tone" else _NEAR
     return item.replace(limits=limits, verdict=verdict, note=advice if verdict == "undecided" else "")
 
 
@@ -84,7 +88,7 @@ def width(frame: Frame, microscope: Microscope) -> Item:
 
 
 def width_spread(frames: list[Frame], microscope: Microscope) -> Item | None:
-    """An error of tone cancels between two lines as far as they are equally sharp."""
+    """Errors of blur and of tone cancel between two lines as far as their frames are alike."""
     usable = [frame for frame in frames if not picture_fault(frame)]
     if len(usable) < 2:
         return None
@@ -92,11 +96,14 @@ def width_spread(frames: list[Frame], microscope: Microscope) -> Item | None:
     narrow, wide = ordered[0], ordered[-1]
     budget = {
         "scatter": math.hypot(narrow.graduation.width.u, wide.graduation.width.u) * _luck(len(usable)),
-        "blur": math.hypot(narrow.u_blur_px, wide.u_blur_px),
+        "blur": max(frame.u_blur_px for frame in usable) - min(frame.u_blur_px for frame in usable),
         "tone": max(frame.u_tone_px for frame in usable) - min(frame.u_tone_px for frame in usable),
     }
     spread = in_microns(wide.graduation.width.value - narrow.graduation.width.value, budget, microscope)
-    return judged(spread.item("width_spread", "µm", jjg.clause("7.1")), (None, jjg.WIDTH_RANGE_UM), jjg.WIDTH_RANGE_UM)
+    item = judged(spread.item("width_spread", "µm", jjg.clause("7.1")), (None, jjg.WIDTH_RANGE_UM), jjg.WIDTH_RANGE_UM)
+    # A line that could not be measured may be the widest or the narrowest.
+    fault = next(filter(None, map(picture_fault, frames)), None)
+    return judged(item, (None, jjg.WIDTH_RANGE_UM), fault=fault) if fault and item.verdict != "fail" else item
 
 
 def width_uniformity(frames: list[Frame], microscope: Microscope) -> Item | None:
@@ -113,7 +120,8 @@ def width_uniformity(frames: list[Frame], microscope: Microscope) -> Item | None
 def line_length(frames: list[Frame], microscope: Microscope) -> Item | None:
     def one(frame: Frame) -> Item:
         line = frame.graduation
-        microns = in_microns(line.length, {"blur": line.blur / 2, "tone": frame.u_tone_px}, microscope)
+        lens = DISTORTION / math.sqrt(3) * line.length**3 / math.hypot(*frame.shape) ** 2
+        microns = in_microns(line.length, {"blur": line.blur / 2, "tone": frame.u_tone_px, "lens": lens}, microscope)
         length = Measured.of(microns.value / 1000, {part.name: part.u / 1000 for part in microns.budget})
         return judged(length.item("line_length", "mm", jjg.clause("7.1")), (jjg.LINE_LENGTH_MM, None))
 
@@ -126,11 +134,29 @@ def perpendicularity(frames: list[Frame]) -> Item | None:
         if line.axis:
             scatter = math.hypot(line.angle.u, line.axis.angle.u) * ARCMIN * _luck(len(frames))
             lean = abs(line.angle.value - line.axis.angle.value) * ARCMIN
-            item = Measured.of(lean, {"scatter": scatter, "lens": U_SKEW_ARCMIN}).item("perpendicularity", "′")
+            budget = {"scatter": scatter, "blur": U_CENTRE * line.blur / frame.shape[1] * ARCMIN, "lens": U_SKEW_ARCMIN}
+            item = Measured.of(lean, budget).item("perpendicularity", "′")
             limit = jjg.PERPENDICULARITY_ARCMIN
             yield frame, judged(item.replace(clause=jjg.clause("9.1"), exclusive=True), (None, limit), limit)
 
     return _worst_line(pair for frame in frames for pair in one(frame))
+
+
+def straightness(item: Item, width_um: float, frames: list[Frame], microscope: Microscope) -> Item:
+    """The limit is twice a measured width, so the verdict must hold at both ends of that width's U."""
+
+    def against(line_um: float) -> Item:
+        limit = round(jjg.straightness_limit_um(line_um), 2)
+        return judged(item, (None, limit), limit)
+
+    if fault := next(filter(None, map(picture_fault, frames)), None):
+        doubts = ((jjg.WIDTH_UM - jjg.WIDTH_TOLERANCE_UM) / 2, math.inf)  # the width is as good as unknown
+    else:
+        U_um = statistics.median(width(frame, microscope).U or 0 for frame in frames)
+        doubts = (width_um - U_um, width_um + U_um)
+    if against(doubts[0]).verdict == against(doubts[1]).verdict:
+        return against(min(max(width_um, doubts[0]), doubts[1]))
+    return against(width_um).replace(verdict="undecided", note=fault or _NEAR)
 
 
 def quality(frames: list[Frame], microscope: Microscope) -> list[Item]:
