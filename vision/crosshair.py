@@ -107,7 +107,7 @@ def _stops_short(trace: Trace, shape: tuple[int, ...]) -> bool:
     """Whether the line ends at the crossing, although the picture has room for another arm."""
     line = trace.line
     first, last = (trace.ends - line.point) @ line.direction
-    beyond = line.point - np.sign(first + last) * (3 * line.reach_px + (last - first) / 10) * line.direction
+    beyond = line.point - np.sign(first + last) * (3 * line.reach_px + (last - first) / 20) * line.direction
     return bool(first * last > 0 and np.all((beyond >= 0) & (beyond < shape[::-1])))
 
 

@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 from scipy.optimize import least_squares
 from scipy.special import ndtr
 
+from .ghosts import MeanProfile
+
 Floats = NDArray[Any]
 
 STRETCHES = 48
@@ -15,7 +17,6 @@ FEWEST_STRETCHES = 10
 FEWEST_PASSES, MOST_PASSES = 3, 7
 MOST_LOPSIDED = 0.08  # beyond which it is an edge, or two images that overlap
 MOST_ROUGH = 0.25  # beyond which it is a row of marks, such as print
-USUAL_GHOST = 0.1  # of the light
 MOST_SKEW = 0.2  # the cosine of the angle between the two lines
 LEAST_BLUR = 0.8  # px: a sharper model would fall between the pixels, and lock on to them
 PIXEL_BLUR = 12**-0.5  # what a pixel's own area adds
@@ -119,7 +120,7 @@ def trace_hairline(light: Floats, line: Hairline, other: Hairline, sign: int, fa
         if band is None or (stretches := _fit_stretches(band, line, sign, gradient)).seen.sum() < 2:
             return None
         path, (u_offset, u_tilt, *_), kept = _fit_path(stretches)
-        line, moment, lopsided = _fit_profile(band, stretches, kept, path, line)
+        line, mean = _fit_profile(band, stretches, kept, path, line)
         line = line.moved(path[0], path[1])
         ends = _extent(stretches)
         span = ends + np.array([-1.5, 1.5]) * np.median(np.diff(stretches.along))
@@ -129,7 +130,7 @@ def trace_hairline(light: Floats, line: Hairline, other: Hairline, sign: int, fa
     between = (stretches.along >= ends[0]) & (stretches.along <= ends[1])
     unbroken = kept.sum() >= max(FEWEST_STRETCHES, 0.6 * between.sum())
     slender = np.ptp(ends) > max(4 * line.reach_px, 6 * line.width_px)
-    if not (step < 0.1 and unbroken and slender and lopsided < MOST_LOPSIDED):
+    if not (step < 0.1 and unbroken and slender and mean.lopsided < MOST_LOPSIDED):
         return None
     if _roughness(band, stretches, kept, line) > MOST_ROUGH:
         return None
@@ -138,7 +139,7 @@ def trace_hairline(light: Floats, line: Hairline, other: Hairline, sign: int, fa
     return Trace(
         line,
         ends=line.point + np.outer(ends, line.direction),
-        budget={"scatter": u_offset, "asymmetry": _asymmetry(line, moment, u_offset), "sampling": _sampling(line)},
+        budget={"scatter": u_offset, "asymmetry": mean.asymmetry_u(u_offset), "sampling": _sampling(line)},
         u_tilt=u_tilt,
         dof=int(kept.sum()) - len(path),
         height=float(np.median(height)),
@@ -201,8 +202,9 @@ def _fit_stretches(band: Band, line: Hairline, sign: int, gradient: float) -> St
     shape = sign * (band.light - ground[band.stretch] - ramp[band.stretch] * terms[3]) / height[band.stretch]
     offset = moment / height / overshoot
     # A line is stronger on its brighter side. A dark one has a ground that shows which side that is.
-    brightening = gradient if sign > 0 else ramp / line.reach_px / np.maximum(ground, height)
+    brightening = np.full(len(count), gradient) if sign > 0 else ramp / line.reach_px / np.maximum(ground, height)
     offset -= brightening * np.sum(band.across * profile * slope) / np.sum(slope**2)
+    shape -= brightening[band.stretch] * band.across * profile
     u_offset = noise * np.sqrt(inverse[:, 1, 1]) / height
     return Stretches(band.sums(band.along) / count, offset, u_offset, height, seen, shape)
 
@@ -247,8 +249,8 @@ def _polynomial(along: Floats, offset: Floats, u: Floats, degree: int) -> tuple[
 
 def _fit_profile(
     band: Band, stretches: Stretches, kept: NDArray[np.bool_], path: Floats, line: Hairline
-) -> tuple[Hairline, float, float]:
-    """The line with its width and blur; its centroid, in pixels from the fit; and how unlike its sides are."""
+) -> tuple[Hairline, MeanProfile]:
+    """The line with its width and blur, and the mean profile that they were fitted to."""
     own = kept[band.stretch]
     across = (band.across - np.polynomial.polynomial.polyval(band.along, path))[own]
     weight = np.minimum(stretches.height, np.median(stretches.height[kept]))[band.stretch][own] ** 2
@@ -266,31 +268,17 @@ def _fit_profile(
     start = np.clip([line.width_px, line.blur_px, 1, 0], low, high)
     fit = least_squares(misfit, start, bounds=(low, high), ftol=1e-4, xtol=1e-4)
     line = replace(line, width_px=float(fit.x[0]), blur_px=float(fit.x[1]))
-    # The fit follows the flanks. Coma, or a ghost beside the line, takes the centroid somewhere else.
-    near = np.abs(place) < line.reach_px
-    area = np.sum((trust**2 * line.profile(place))[near])
-    moment = np.sum((trust * place * fit.fun)[near]) / area
-    left_over = fit.fun / trust
-    odd = (left_over - np.interp(-place, place, left_over)) / 2
-    return line, float(moment), float(np.sqrt(np.average(odd**2, weights=total)))
+    return line, MeanProfile(place, shape, trust**2, -fit.fun / trust, line.width_px, line.blur_px)
 
 
 def _roughness(band: Band, stretches: Stretches, kept: NDArray[np.bool_], line: Hairline) -> float:
-    """How much more the light varies within the line than beside it, as a share of its height."""
+    """How much more the light varies within the line than noise would have it, as a share of its height."""
     profile = line.profile(band.across)
     departure, own = np.abs(stretches.shape - profile), kept[band.stretch]
     within, beside = (departure[own & part] for part in (profile > 0.7, profile < 0.1))
-    return float(np.median(within) - 2 * np.median(beside)) if within.size and beside.size else 0
-
-
-def _asymmetry(line: Hairline, moment: float, u_offset: float) -> float:
-    """How far a ghost may have moved the line, from how far the centroid lies from the fit."""
-    # Noise alone parts them by a few times the scatter. A ghost on the line's flank moves the fit two to three times
-    # as far as it parts them.
-    on_flank = 1.5 * np.sqrt(max(moment**2 - (3 * u_offset) ** 2, 0))
-    # One within the blur moves the fit by its share times its distance, but parts them only by that distance cubed.
-    beyond_doubt = max(abs(moment) - 3 * np.hypot(u_offset, _sampling(line)), 0)
-    return float(max(on_flank, USUAL_GHOST * np.cbrt(4 * line.blur_px**2 * beyond_doubt / USUAL_GHOST)))
+    if not within.size or not beside.size:
+        return 0
+    return float(np.percentile(within, 90) - 3 * min(np.median(within), np.median(beside)))
 
 
 def _sampling(line: Hairline) -> float:
