@@ -20,6 +20,8 @@ class Sensor:
     contrast: float = 0.0  # the share of an S-curve on top of the tone, as phones apply
     sharpening: float = 0.0  # the gain of an unsharp mask on the codes
     bits: Literal[8, 16] = 8
+    sharpening_px: float = 1.5
+    power: float = 1.0  # on the codes: above 1 the picture is darker than its tone says
 
     def expose(self, light: NDArray[Any], seed: int = 0) -> NDArray[Any]:
         """Codes from light between 0 and 1, which is already averaged over each pixel's area."""
@@ -30,10 +32,12 @@ class Sensor:
         code = np.clip(light + self.noise * np.sqrt(np.maximum(light, 0) + 0.01) * noise, 0, 1)
         if self.tone == "srgb":
             code = np.where(code <= 0.0031308, 12.92 * code, 1.055 * code ** (1 / 2.4) - 0.055)
+        if self.power != 1:
+            code **= self.power
         if self.contrast:
             code += self.contrast * (code * code * (3 - 2 * code) - code)
         if self.sharpening:
-            code += self.sharpening * (code - cv2.GaussianBlur(code, (0, 0), 1.5))
+            code += self.sharpening * (code - cv2.GaussianBlur(code, (0, 0), self.sharpening_px))
         return np.asarray(np.rint(np.clip(code, 0, 1) * (2**self.bits - 1)), np.uint8 if self.bits == 8 else np.uint16)
 
 
