@@ -1,9 +1,11 @@
 """The commands. Each parses, calls and prints, and imports only what it runs."""
 
+import codecs
 import functools
 import io
 import os
 import sys
+import unicodedata
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
@@ -18,6 +20,13 @@ if TYPE_CHECKING:
 
 EXIT_STATUS = {"pass": 0, "measured": 0, "fail": 1, "refused": 2, "undecided": 3}
 PATH = click.Path(path_type=Path, readable=False)
+
+
+def nearest_symbols(error: UnicodeError) -> tuple[bytes, int]:
+    """A GBK console lacks µ, − and ⁻¹, but has their like."""
+    assert isinstance(error, UnicodeEncodeError)
+    like = unicodedata.normalize("NFKC", error.object[error.start : error.end]).replace("−", "-").replace("μ", "u")
+    return like.encode("ascii", "replace"), error.end
 
 
 def speaking(command: Callable[..., None]) -> Callable[..., None]:
@@ -94,9 +103,10 @@ def main() -> None:
     """
     # Our matrices are small: a second thread gains nothing, and spins for seconds on a busy machine.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    codecs.register_error("nearest", nearest_symbols)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # a GBK console lacks some symbols
+            stream.reconfigure(errors="nearest")
 
 
 @main.command()

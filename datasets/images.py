@@ -133,12 +133,22 @@ def _pixels(image: Image.Image, data: bytes) -> NDArray[Any]:
         if deep is None:
             raise ValueError("OpenCV cannot decode it")
         return deep[..., [2, 1, 0, 3][: deep.shape[2]]] if deep.ndim == 3 else deep
+    if image.format in ("JPEG", "MPO") and not _jpeg_ends(data):
+        raise EOFError("an interrupted copy leaves zeros, which the decoder would take for pixels")
     image.draft("L", None)  # a JPEG's luma is its only channel at full resolution
     if image.mode.startswith(("I", "F")):
         return np.asarray(image)
     if image.has_transparency_data:
         return np.asarray(image.convert("RGBA"))
     return np.asarray(image if image.mode == "L" else image.convert("L"))
+
+
+def _jpeg_ends(data: bytes) -> bool:
+    """Whether an end marker follows the first scan. Previews, which have their own, lie in the segments before it."""
+    at = 2
+    while data[at : at + 1] == b"\xff" and data[at + 1 : at + 2] != b"\xda":
+        at += 1 if data[at + 1 : at + 2] == b"\xff" else 2 + int.from_bytes(data[at + 2 : at + 4])
+    return data.find(b"\xff\xd9", at) >= 0
 
 
 def _bits(image: Image.Image, data: bytes) -> int:
@@ -164,6 +174,8 @@ def _grey(pixels: NDArray[Any]) -> Codes:
             f"a picture must be grey, RGB or RGBA, and at least {MIN_SIDE_PX} pixels each way.",
             f"图片须为灰度、RGB 或 RGBA，且每边至少 {MIN_SIDE_PX} 像素。",
         )
+    if pixels.shape[0] * pixels.shape[1] > MAX_MEGAPIXELS * 10**6:
+        raise _too_large()
     codes = np.ascontiguousarray(pixels if pixels.dtype == np.uint8 else _sixteen_bits(pixels))
     if codes.ndim == 2 or codes.shape[2] == 1:
         return codes.reshape(codes.shape[:2])

@@ -24,6 +24,8 @@ _HINTS = {
         "Write decimals with a point, and a list in [ ].", "小数点请用“.”，多个数值请放在 [ ] 内。"
     ),
 }
+# Strings and comments, so that a quotation mark within one does not begin another. The group is a plain string.
+_TOKENS = re.compile(r"\"{3}.*?\"{3}|'{3}.*?'{3}|'[^'\n]*'|#[^\n]*|(\"(?:[^\"\\\n]|\\.)*\")", re.DOTALL)
 _TWICE = Text("This key or table is given twice. Keep one.", "此键或表出现了两次，请只保留一个。")
 _GENERAL = Text(
     'Write key = value, with text in "quotes" and numbers without units.',
@@ -48,10 +50,18 @@ def read_toml(path: Path, name: str | None = None) -> JobFile:
     return JobFile(source_of(name or path.name, data, simulated), keys)
 
 
+def _with_backslashes_kept(token: re.Match[str]) -> str:
+    r"""A path pasted from Explorer, "data\new.csv", means what it says. One that a program escaped is left alone."""
+    text = token[1] or ""
+    lone = "\\" in re.sub(r'\\(\\|"|u[0-9a-fA-F]{4})', "", text)
+    is_path = re.search(r'\.[A-Za-z]{3,4}"$', text) and '"' not in text[1:-1]
+    return text.replace("\\", "\\\\") if lone and is_path else token[0]
+
+
 def parse_toml(text: str) -> dict[str, Any]:
     text = re.sub(r"\r\n?", "\n", text).replace("\u3000", " ").replace("\xa0", " ").rstrip("\x1a")
     try:
-        return tomllib.loads(text, parse_float=Decimal)
+        return tomllib.loads(_TOKENS.sub(_with_backslashes_kept, text), parse_float=Decimal)
     except (ValueError, ArithmeticError, RecursionError) as error:
         lines = text.rstrip("\n").split("\n")
         place = re.search(r"at line (\d+)", str(error))

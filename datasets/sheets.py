@@ -82,6 +82,8 @@ def _workbook(data: bytes) -> list[Sheet]:
             "the workbook is damaged or locked by a password. Save it again as xlsx or CSV.",
             "工作簿已损坏或有密码，请重新另存为 xlsx 或 CSV。",
         ) from error
+    for rows, columns in ((sheet.end[0] + 1, sheet.end[1] + 1) for sheet in sheets if sheet.end):
+        _check_size(rows, columns, rows * columns)  # xls and ods have not been looked into before
     return [
         Sheet(sheet.name, cells=tuple([_text(cell) for cell in line] for line in sheet.to_python(False)))
         for sheet in sheets

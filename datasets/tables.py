@@ -1,4 +1,4 @@
-"""Tables of readings as people save them (docs/jobs.md)."""
+"""Tables of readings as people save them (docs/files.md)."""
 
 import csv
 import difflib

@@ -58,7 +58,10 @@ class Crosshair:
     def _across(self, trace: Trace, other: Trace) -> dict[str, float]:
         # Light that fades along one line fades across the other, and pulls it. This is what the correction may leave.
         pull = abs(other.fade) * (trace.line.width_px**2 / 12 + trace.line.blur_px**2 / 2)
-        return trace.budget | {"uneven light": pull / 4}
+        # A ghost that shows beside one line may lie hidden anywhere within the other.
+        own, hidden = trace.profile.ghost, other.profile.ghost
+        ghost = max(own.pull_px if own else 0, hidden.share * trace.line.reach_px / 4 if hidden else 0)
+        return trace.budget | {"asymmetry": max(trace.budget["asymmetry"], ghost), "uneven light": pull / 4}
 
 
 def find_crosshair(light: Floats, polarity: Polarity | None = None) -> Crosshair:

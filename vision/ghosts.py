@@ -1,6 +1,7 @@
 """How far coma or a ghost image may have moved a line, from its mean profile."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,13 @@ from .line_profiles import MIN_BLUR_PX, bar
 Floats = NDArray[Any]
 
 BEYOND_NOISE = 5  # standard deviations, which the best of many trial ghosts seldom reaches by chance
-STRONGEST_GHOST = 0.4  # of the line
+FAINTEST, STRONGEST = 0.02, 0.4  # of the line
+
+
+@dataclass(frozen=True)
+class Ghost:
+    share: float
+    pull_px: float  # how far it has moved the symmetric fit
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,16 +39,17 @@ class MeanProfile:
         odd = (self.left_over - np.interp(-self.place, self.place, self.left_over)) / 2
         return float(np.sqrt(np.average(odd**2, weights=self.weight)))
 
-    def asymmetry_u(self, u_scatter: float) -> float:
+    def coma_u(self, u_scatter: float) -> float:
         # The fit follows the flanks, and coma takes the centroid somewhere else. Noise alone parts the two by a few
         # times the scatter. What parts them further has moved the fit by two to three times as much, or about 2 u.
         near = self.weight * (np.abs(self.place) < self.width_px / 2 + 3 * self.blur_px)
         centroid = np.sum(near * self.place * self.left_over) / np.sum(near * self.light)
-        return float(max(1.5 * np.sqrt(max(centroid**2 - (3 * u_scatter) ** 2, 0)), self._ghost_pull()))
+        return 1.5 * float(np.sqrt(max(centroid**2 - (3 * u_scatter) ** 2, 0)))
 
-    def _ghost_pull(self) -> float:
-        """How far the line lies from the fit, if a fainter copy on one side explains its shape."""
-        nearer = np.linspace(2 * self.blur_px, self.width_px + 3 * self.blur_px, 12)
+    @cached_property
+    def ghost(self) -> Ghost | None:
+        """A fainter copy on one side, if that explains the line's shape."""
+        nearer = np.linspace(2 * self.blur_px, self.place[-1] + self.width_px / 2, 16)
         distances = np.append(-nearer, nearer)
         shapes = np.tile([0, self.width_px, self.blur_px], (len(distances), 1))
         for _ in range(5):
@@ -50,11 +58,12 @@ class MeanProfile:
             shapes -= np.clip(_solve(jacobian / 1e-4, left), -self.blur_px / 3, self.blur_px / 3)
             shapes[:, 1:] = np.maximum(shapes[:, 1:], MIN_BLUR_PX)
         misfits = np.sum(left**2, axis=1)
-        best = int(np.where((shares > 0) & (shares < STRONGEST_GHOST), misfits, np.inf).argmin())
+        best = int(np.where((shares > 0) & (shares < STRONGEST), misfits, np.inf).argmin())
         # A shape that is merely unlike the model is explained as well by a ghost on the other side.
         gain = misfits[(distances * distances[best] < 0) & (shares > -0.01)].min(initial=np.inf)
         gain = min(gain, self.weight @ self.left_over**2) - misfits[best]
-        return float(abs(shapes[best, 0])) if gain > BEYOND_NOISE**2 * misfits[best] / len(self.place) else 0
+        clear = gain > BEYOND_NOISE**2 * misfits[best] / len(self.place) and FAINTEST < shares[best] < STRONGEST
+        return Ghost(float(shares[best]), float(abs(shapes[best, 0]))) if clear else None
 
     def _with_ghosts(self, shapes: Floats, distances: Floats) -> tuple[Floats, Floats]:
         """For each centre, width and blur, with a ghost so far away: the residual, and the ghost's share."""

@@ -67,6 +67,7 @@ class Trace:
     line: Hairline
     ends: Floats
     budget: dict[str, float]  # standard uncertainties across the line, at the crossing, in pixels
+    profile: MeanProfile
     u_tilt: float  # radians
     dof: int
     height: float  # in light, above or below the background
@@ -139,7 +140,8 @@ def trace_hairline(light: Floats, line: Hairline, other: Hairline, sign: int, fa
     return Trace(
         line,
         ends=line.point + np.outer(ends, line.direction),
-        budget={"scatter": u_offset, "asymmetry": mean.asymmetry_u(u_offset), "sampling": _sampling(line)},
+        budget={"scatter": u_offset, "asymmetry": mean.coma_u(u_offset), "sampling": _sampling(line)},
+        profile=mean,
         u_tilt=u_tilt,
         dof=int(kept.sum()) - len(path),
         height=float(np.median(height)),
@@ -233,8 +235,9 @@ def _fit_path(stretches: Stretches) -> tuple[Floats, list[float], NDArray[np.boo
         path, u_path = _polynomial(along[kept], offset[kept], u[kept], 1)
         if kept.sum() >= STRETCHES / 3:
             bent, u_bent = _polynomial(along[kept], offset[kept], u[kept], 2)
-            if abs(bent[2]) > 3 * u_bent[2]:  # a lens bends a line that is off its axis
-                path, u_path = bent, u_bent
+            # A lens bends a line that is off its axis. A bend that noise leaves in doubt may still be there.
+            clear = abs(bent[2]) > 3 * u_bent[2]
+            path, u_path = (bent, u_bent) if clear else (path, np.hypot(u_path, bent[:2] - path))
     return path, u_path.tolist(), kept
 
 

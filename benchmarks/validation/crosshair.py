@@ -1,14 +1,11 @@
 """An autocollimator's cross-hair in one picture. Its place has no limit of its own."""
 
-import tempfile
-from pathlib import Path
-
 import numpy as np
 
 from graticule import Refusal, measure_crosshair
 
 from .eyepiece import Camera, drawn_optics
-from .trials import Draw, Reading, Trial
+from .trials import Draw, Reading, Trial, measured_file
 
 SIZE = (320, 240)
 
@@ -28,13 +25,12 @@ def trial(seed):
         "ghost_shift": random.uniform(-12, 12, 2),
     }
     tone = camera.tone if random.random() < 0.5 else None
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "cross" + camera.suffix)
-        path.write_bytes(camera.photograph(_scene(camera, optics, **cross), random))
-        try:
-            items, refusal = {item.id: item for item in measure_crosshair(path, tone=tone).items}, ""
-        except Refusal as error:
-            items, refusal = {}, str(error)
+    picture = camera.photograph(_scene(camera, optics, **cross), random)
+    try:
+        result = measured_file(measure_crosshair, picture, f"cross{camera.suffix}", tone=tone)
+        items, refusal = {item.id: item for item in result.items}, ""
+    except Refusal as error:
+        items, refusal = {}, str(error)
     x, y = cross["centre"] + (np.array(SIZE) - 1) / 2
     readings = [Reading("centre", "px", x, items.get("x")), Reading("centre", "px", y, items.get("y"))]
     readings.append(Reading("roll", "°", cross["roll"], items.get("roll")))

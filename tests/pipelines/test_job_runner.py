@@ -81,10 +81,11 @@ def test_a_bad_key_is_named(run, old, new, message):
     assert "job.toml" in caught.value.text.zh
 
 
-def test_a_windows_path_is_followed(run, tmp_path):
+@pytest.mark.parametrize("typed", [r"'data\readings.csv'", r'"data\readings.csv"', r'"data\\readings.csv"'])
+def test_a_windows_path_is_followed(run, tmp_path, typed):
     (tmp_path / "data").mkdir()
     (tmp_path / "readings.csv").rename(tmp_path / "data" / "readings.csv")
-    assert "data/readings.csv" in run('"readings.csv"', r"'data\readings.csv'").provenance.inputs
+    assert "data/readings.csv" in run('"readings.csv"', typed).provenance.inputs
 
 
 def test_a_comment_marks_a_simulated_job(run):
