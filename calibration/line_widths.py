@@ -8,6 +8,7 @@ from .tone import Tone
 
 Levels = tuple[float, float]  # the light of the ground and of the line
 
+WHITE = 0.985
 U_CENTRE = 0.01  # of the blur: a line's centre depends a little on where it falls among the pixels
 _STATED_TONE_POWER = 1.03  # how far a real camera may depart from the tone that is claimed for it
 
@@ -25,7 +26,7 @@ def tone_u(tone: Tone, levels: Levels, blur_px: float) -> float:
 
 
 def blur_u(edges: Edges, blur_px: float) -> float:
-    """Real blur is unlike the model. That matters as far as halos were needed, it still misfits, and the core has paled.
+    """Real blur is unlike the model. That matters as far as it needed halos, still misfits, and pales the core.
 
     The factors come from simulated diffraction, defocus, flare, sharpening and tone curves.
     """
@@ -35,4 +36,4 @@ def blur_u(edges: Edges, blur_px: float) -> float:
 
 def is_clipped(levels: Levels) -> bool:
     """Whether the ground or the line lies at the end of the camera's range, which hides where the half level is."""
-    return max(levels) > 0.985 or min(levels) < 1e-4
+    return max(levels) >= WHITE or min(levels) < 1e-4

@@ -40,6 +40,6 @@ def fit_pitch(lines: CombLines) -> Pitch:
         value=pitch,
         errors=errors,
         u_scatter=u_scatter,
-        u_lens=max(float(np.std(local)) if significant else 0.0, HIDDEN_DISTORTION * u_scatter),
+        u_lens=max(float(np.std(local) if significant else abs(bend.deriv()(0))), HIDDEN_DISTORTION * u_scatter),
         variation=float(np.ptp(local)) / pitch if significant else 0.0,
     )

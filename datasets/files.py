@@ -48,12 +48,19 @@ def decode_text(data: bytes) -> str:
             text = data.decode(encoding)
         except UnicodeDecodeError:
             continue
-        if "\0" not in text:
+        if "\0" not in text and (encoding != "gb18030" or _is_chinese(text)):
             return text.lstrip("\ufeff")
     raise Refusal(
         "this is not text in UTF-8, UTF-16 or GBK. Save it as UTF-8.",
         "不是 UTF-8、UTF-16 或 GBK 编码的文本，请另存为 UTF-8。",
     )
+
+
+def _is_chinese(text: str) -> bool:
+    """Other code pages often decode as GBK too, but into rare characters: Müller becomes M黮ler."""
+    plain = len(text.encode("ascii", "ignore"))
+    common, every = (len(text.encode(encoding, "ignore")) - plain for encoding in ("gb2312", "gbk"))
+    return common >= every / 4
 
 
 def _encodings(data: bytes) -> tuple[str, ...]:

@@ -248,7 +248,7 @@ class Result(Value):
         chinese: dict[str, str] = {}
         stored = self.model_dump(mode="json", context=chinese)
         stored["zh"] = chinese
-        return json.dumps(stored, indent=1) if ascii_only else to_json(stored, indent=1).decode()
+        return to_json(stored, indent=1, ensure_ascii=ascii_only).decode()
 
     @classmethod
     def from_json(cls, text: str | bytes) -> Self:

@@ -15,6 +15,7 @@ from PIL import Image
 
 from graticule import Refusal, measure_lines
 from graticule.calibration.tone import srgb_to_light
+from graticule.datasets.files import decode_text
 from graticule.datasets.images import decode_picture, load_picture
 from graticule.datasets.jobs import parse_toml
 from graticule.datasets.line_scales import Micrometer, Microscope, micrometer_picture
@@ -134,6 +135,13 @@ def test_what_is_past_a_limit_is_refused_unread(tmp_path):
 )
 def test_backslashes_in_a_path_mean_what_they_say(typed, meant):
     assert parse_toml(f"key = {typed}") == {"key": meant}
+
+
+@pytest.mark.parametrize(("name", "encoding"), [("Müller", "cp1252"), ("8 µm", "cp1252"), ("検査センター", "cp932")])
+def test_another_code_page_is_not_taken_for_gbk(name, encoding):
+    with pytest.raises(Refusal, match="Save it as UTF-8"):
+        decode_text(f'customer = "{name}"'.encode(encoding))
+    assert decode_text("臺北榮民總醫院".encode("gbk")) == "臺北榮民總醫院"
 
 
 def test_a_notepad_job_in_a_chinese_folder_on_a_gbk_console(tmp_path):

@@ -66,7 +66,9 @@ def read(tmp_path_factory):
     return read
 
 
-numbers = st.builds(lambda digits, places: Decimal(digits).scaleb(-places), st.integers(-99999, 99999), st.integers(0, 4))
+numbers = st.builds(
+    lambda digits, places: Decimal(digits).scaleb(-places), st.integers(-99999, 99999), st.integers(0, 4)
+)
 
 
 @seeded

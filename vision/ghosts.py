@@ -54,7 +54,9 @@ class MeanProfile:
         shapes = np.tile([0, self.width_px, self.blur_px], (len(distances), 1))
         for _ in range(5):
             left, shares = self._with_ghosts(shapes, distances)
-            jacobian = np.stack([self._with_ghosts(shapes + step, distances)[0] - left for step in 1e-4 * np.eye(3)], -1)
+            jacobian = np.stack(
+                [self._with_ghosts(shapes + step, distances)[0] - left for step in 1e-4 * np.eye(3)], -1
+            )
             shapes -= np.clip(_solve(jacobian / 1e-4, left), -self.blur_px / 3, self.blur_px / 3)
             shapes[:, 1:] = np.maximum(shapes[:, 1:], MIN_BLUR_PX)
         misfits = np.sum(left**2, axis=1)

@@ -43,7 +43,10 @@ def fit_edges(
     offset, light, weight = profile
     root = np.sqrt(weight / weight.sum())
     target, prior = np.append(root * light, [0, 0]), np.diag([0, 0, STIFFNESS, STIFFNESS])[2:]
-    spreads, offsets = np.array([1, *HALOS])[:, None, None], offset[None] if places is None else offset - places[:, None]
+    spreads, offsets = (
+        np.array([1, *HALOS])[:, None, None],
+        offset[None] if places is None else offset - places[:, None],
+    )
 
     def solve(shape: Floats) -> tuple[Floats, Floats]:
         """The residual, and the best ground, contrast and halos for this shape."""

@@ -11,7 +11,7 @@ from scipy.special import ndtr
 Floats = NDArray[np.floating[Any]]
 
 MIN_BLUR_PX = 0.25  # a pixel's own area blurs this much
-RESOLVED = 3.5  # in blurs: a narrower line has no flat core, and cannot be told from a finer one out of focus
+RESOLVED = 3  # in blurs: a narrower line has no flat core, and cannot be told from a finer one out of focus
 FEWEST_PIXELS = 4  # across a line, likewise
 _STEPS = 40
 

@@ -116,6 +116,11 @@ def _trend(values: Floats, width: float) -> Floats:
     return np.asarray(ndimage.median_filter(values, size, mode="mirror"))
 
 
+def _ground(values: Floats, width: float) -> Floats:
+    """The trend without a median's steps, which would pass for changes of width."""
+    return np.asarray(ndimage.uniform_filter1d(_trend(values, width), round(2 * TREND * width) | 1, mode="nearest"))
+
+
 def _widen(flags: Flags, by: float) -> Flags:
     return np.asarray(ndimage.maximum_filter1d(flags, 2 * math.ceil(by) + 1))
 
@@ -147,7 +152,7 @@ def _cut_ribbon(light: Floats, guide: Guide, crossings: Sequence[Span]) -> _Ribb
 
     margin = _margin(half)
     before, after = (
-        np.interp(y, y[open_rows], _trend(side[open_rows].mean(axis=1), guide.width)).astype(np.float32)
+        np.interp(y, y[open_rows], _ground(side[open_rows].mean(axis=1), guide.width)).astype(np.float32)
         for side in (pixels[:, :margin], pixels[:, -margin:])
     )
     ground, gradient = (before + after) / 2, (after - before) / (2 * half + 1 - margin)

@@ -100,14 +100,17 @@ class Camera:
         """A file's bytes, from the share of the light that the scene sends to each pixel."""
         x, y, corner = self._pixels
         lamp, patch = (
-            ((x - a) ** 2 + (y - b) ** 2) / corner**2 for a, b in (random.uniform(-0.4, 0.4, (2, 2)) * self.size).tolist()
+            ((x - a) ** 2 + (y - b) ** 2) / corner**2
+            for a, b in (random.uniform(-0.4, 0.4, (2, 2)) * self.size).tolist()
         )
         light = scene * self._dust(random) * (1 - self.unevenness * lamp / lamp.max()) + self.glare * np.exp(-4 * patch)
         sensor = Sensor(0, self.noise, self.tone, self.s_curve, self.sharpening)
         codes = sensor.expose(np.maximum(self.exposure * light, 0) ** self.power, random.integers(2**32))
         codes.flat[random.integers(codes.size, size=self.specks)] = 255  # hot pixels
         file = io.BytesIO()
-        Image.fromarray(codes).save(file, "JPEG" if self.jpeg else "TIFF", **{"quality": self.jpeg} if self.jpeg else {})
+        Image.fromarray(codes).save(
+            file, "JPEG" if self.jpeg else "TIFF", **{"quality": self.jpeg} if self.jpeg else {}
+        )
         return file.getvalue()
 
     @property

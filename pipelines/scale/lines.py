@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ...calibration.line_widths import blur_u, is_clipped, tone_u
+from ...calibration.line_widths import WHITE, blur_u, is_clipped, tone_u
 from ...calibration.pixel_size import Pitch, fit_pitch
 from ...calibration.tone import Tone, choose_tone
 from ...datasets.images import Picture, PictureLike, load_picture
@@ -123,7 +123,8 @@ def _width(lines: CombLines, tone: Tone, size: float, unit: str, scale_share: fl
 def _width_doubt(lines: CombLines, pitch: Pitch) -> Text | None:
     width = float(np.median(lines.widths))
     # Without a stretch of plain ground between them, lines of any width look alike.
-    if width < max(RESOLVED * lines.blur, FEWEST_PIXELS) or pitch.value - width < 4 * lines.blur:
+    too_fine = width < max(RESOLVED * lines.blur, FEWEST_PIXELS) or pitch.value - width < 4 * lines.blur
+    if too_fine and lines.levels[0] < WHITE:  # a clipped ground makes any line look thin
         return Text(
             "The lines are too fine for this picture to show their width. Magnify them, or focus better.",
             "刻线太细，此图无法测出线宽。请提高放大倍数或重新调焦。",

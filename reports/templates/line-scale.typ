@@ -12,7 +12,8 @@
 #let widths(r) = {
   let all = under(r, "width").filter(of-one-line)
   if all.len() <= 12 { return all }
-  let ordered = all.sorted(key: item => float(item.value))
+  let ordered = all.filter(item => item.value != "").sorted(key: item => float(item.value))
+  if ordered.len() == 0 { return all.slice(0, 1) }
   (ordered.first(), ordered.last())
 }
 

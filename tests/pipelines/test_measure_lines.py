@@ -36,13 +36,13 @@ def test_a_micrometer_among_numerals(changes):
     assert result.item("angle").value == pytest.approx(changes.get("turn_deg", 4), abs=0.03)
 
 
-def test_uncertainty_matches_scatter():
+def test_the_budget_s_scatter_matches_that_of_noisy_pictures():
     sizes = []
     for seed in range(12):
         scope = Microscope(0.8, (300, 220), 3 * seed - 15, sensor=Sensor(1, 0.06, "linear"))
         picture = micrometer_picture(Micrometer(lines=21, numerals=False), scope, seed)
         sizes.append(measure(picture).item("pixel_size"))
-    scores = [(size.value - 0.8) / (size.U / 2) for size in sizes]
+    scores = [(size.value - 0.8) / size.budget[0].u for size in sizes]
     assert 0.4 < np.sqrt(np.mean(np.square(scores))) < 1.6
 
 
@@ -53,7 +53,7 @@ def test_a_misplaced_line_is_named_and_hidden_ones_are_skipped():
     assert errors["error/20"] - errors["error/21"] == pytest.approx(0.8, abs=0.02)
     assert "error/31" not in errors
     assert result.item("pixel_size").value == pytest.approx(0.8, rel=2e-4)
-    assert "left out: 3" in result.warnings[0]
+    assert "left out: 3" in result.warnings[-1]
 
 
 def test_a_ruler_in_perspective_owns_up_to_it():
@@ -79,6 +79,19 @@ def test_a_poor_picture_gives_no_width(changes, advice):
     assert "width" not in {item.id for item in result.items}
     assert advice in result.warnings[0]
     assert result.item("pixel_size").value == pytest.approx(0.8, rel=3e-4)
+
+
+@pytest.mark.parametrize(("one_sided", "dark_field"), [(False, False), (True, True)])
+def test_merged_lines_give_no_pixel_size(one_sided, dark_field):
+    scale = Micrometer(lines=101, length_um=120, one_sided=one_sided)
+    picture = slide(scale, pixel_um=3.5, size=(340, 160), dark_field=dark_field, sensor=Sensor(1.8, 0.01, "linear"))
+    with pytest.raises(Refusal, match="finest lines have merged"):
+        measure(picture)
+
+
+def test_the_base_line_of_a_blurred_ruler_is_no_merged_band():
+    ruler = slide(Micrometer(41, width_um=1, one_sided=True), sensor=Sensor(1.5, 0.005, "linear"))
+    assert measure(ruler).item("pixel_size").value == pytest.approx(0.8, rel=3e-4)
 
 
 @pytest.mark.parametrize("fill", [0, 255])

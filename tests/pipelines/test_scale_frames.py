@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 import pytest
 
-from graticule import Refusal, run_job
+from graticule import Refusal, run_job, save_result
 from graticule.datasets.line_scales import Microscope, RuledLine, graduation_frame
 from graticule.datasets.sensor import Sensor, encode
 
@@ -63,10 +63,27 @@ class Flare(Sensor):
         return super().expose(0.85 * light + 0.15 * cv2.GaussianBlur(light, (0, 0), 3), seed)
 
 
+def test_a_halo_does_not_widen_a_line_or_the_limit_of_straightness(tmp_path):
+    result = run(tmp_path, replace(SCOPE, sensor=Flare(0.8, 0.01, "linear")), lines=[0, 500, 1000])
+    assert result.item("width/500").value == pytest.approx(8, abs=0.03)
+    assert result.item("straightness").limits[1] == pytest.approx(14, abs=0.1)
+
+
+def test_straightness_is_undecided_within_the_doubt_of_its_limit(tmp_path):
+    assert run(tmp_path, keys="", lines=[0, 500, 1000], across_um=14.6).item("straightness").verdict == "undecided"
+
+
+def test_light_that_clips_at_one_end_gives_no_width(tmp_path):
+    result = run(tmp_path, replace(SCOPE, exposure=1.2, unevenness=0.8), top="length_mm = 1000")
+    width = result.item("width/500")
+    assert (width.value, width.verdict) == (None, "undecided")
+    assert "exposure" in width.note
+    assert tmp_path / "out" / "record.pdf" in save_result(result, tmp_path / "out")
+
+
 @pytest.mark.parametrize(
     ("sensor", "keys"),
     [
-        (Flare(0.8, 0.01, "linear"), 'tone = "linear"'),
         (Sensor(1, 0.01, "srgb", sharpening=0.6), 'tone = "srgb"'),
         (Sensor(1, 0.01, "linear"), ""),  # taken for sRGB
     ],

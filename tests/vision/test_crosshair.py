@@ -115,6 +115,19 @@ def line_and_edge():
     return expose(light)
 
 
+def corner_of_a_frame():
+    light = np.full((150, 200), 0.7, np.float32)
+    light[50:54, 60:] = light[50:, 60:64] = 0.1
+    return Sensor().expose(light)
+
+
+def crossing_rows_of_print():
+    light = np.full((400, 400), 0.7, np.float32)
+    ink = np.where(np.random.default_rng(0).random((100, 6)) < 0.7, 0.05, 0.7).repeat(4, 0).repeat(4, 1)
+    light[:, 190:214], light[190:214] = ink, ink.T
+    return Sensor().expose(light)
+
+
 @pytest.mark.parametrize(
     ("make", "cause"),
     [
@@ -123,6 +136,8 @@ def line_and_edge():
         (lambda: replace(SCENE, arms_px=(999, 0), dust=10).photograph(Sensor(noise=0.03)), "only one line"),
         (lambda: replace(SCENE, centre=(-15, 70), arms_px=ENDLESS).photograph(Sensor()), "only one line"),
         (line_and_edge, "only one line"),
+        (corner_of_a_frame, "only one line"),
+        (crossing_rows_of_print, "no cross-hair"),
         (lambda: with_ghost(25, 1), "more than one cross"),
     ],
 )
