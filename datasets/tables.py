@@ -21,6 +21,7 @@ MAX_TITLE_ROWS = 50
 UNITS = ("mm", "um", "nm", "cm", "m", "deg", "arcsec", "c", "pa", "lx", "px", "percent")
 # Columns that people add for themselves, which need no warning.
 REMARKS = ("note", "notes", "remark", "remarks", "comment", "comments", "no", "id", "index", "备注", "说明", "序号")
+SUMMARIES = ("total", "sum", "mean", "average", "合计", "总计", "平均", "平均值")
 BLANKS = ("", "-", "--", "/", "n/a")
 
 T = TypeVar("T")
@@ -123,6 +124,8 @@ def read_table(path: Path, columns: Sequence[Column], name: str | None = None, o
     # A workbook's numbers always have a point, whatever its text cells have.
     marks = decimal_marks({cell for row in cells.values() for cell in row.values()})
     marks |= set() if sheet.separator else {"."}
+    if _repeats_units(cells.get(start + 2, {}), columns):
+        del cells[start + 2]
     rows = tuple(Row(str(path), number, row, headers, marks) for number, row in cells.items() if any(row.values()))
     simulated = any(SIMULATED in cell for line in lines[:start] for cell in line)
     return Table(source_of(name or path.name, data, simulated), rows, tuple(keys.values()), ignored)
@@ -199,6 +202,12 @@ def _refuse_misspelling(cell: str, absent: Sequence[Column]) -> None:
         )
 
 
+def _repeats_units(cells: Mapping[str, str], columns: Sequence[Column]) -> bool:
+    """Whether a row holds nothing but the units that its columns have anyway."""
+    units = {column.key: (column.key.rpartition("_")[2], *column.units) for column in columns}
+    return bool(cells) and all(not cell or folded(cell) in units.get(key, ()) for key, cell in cells.items())
+
+
 def _body(lines: Lines, start: int, separator: str) -> dict[int, list[str]]:
     """The lines of readings by number, without blank lines, comments and repeats of the header."""
     header = lines[start]
@@ -211,6 +220,11 @@ def _body(lines: Lines, start: int, separator: str) -> dict[int, list[str]]:
     named = {index for index, cell in enumerate(header) if cell or index < first}
     width = max(len(header), min(map(len, body.values()), default=0))
     for number, line in body.items():
+        if len(line) > first and folded(line[first]) in SUMMARIES:
+            raise Refusal(
+                f"row {number} sums up other rows, and would count as a reading. Delete it.",
+                f"第 {number} 行是汇总行，会被当作读数，请删除。",
+            )
         stray = any(cell and index not in named for index, cell in enumerate(line))
         if stray or (separator == "," and len(line) > width):
             raise Refusal(

@@ -47,6 +47,7 @@ SAVED = {
     .replace("-", "−")
     .encode(),
     "other order, with remarks": b"No.,Height,Row,Note\n1,72.75,4.0,worn\n2,7.28,5.0\n3,-5.8,5.1,",
+    "a row of units": CLEAN.replace("height_mm", "height\n,(mm)").encode(),
     "header repeated": CLEAN.replace("5.0", "row,height_mm\n5.0").encode(),
     "xlsx": workbook(CELLS),
     "xlsx with a title and a cover sheet": workbook([["cover"]], [["title"], [], *([None, *row] for row in CELLS)]),
@@ -84,6 +85,8 @@ FAULTS = {
     "'height_cm' is unknown": "row,height_cm\n4,1\n",
     "'height_mm' is missing": "row,size\n4,1\n",
     "two columns mean": "row,height_mm,高度\n4,1,1\n",
+    "row 2, column 'row': the cell is empty": "row,height\n,cm\n4,1\n",
+    "row 5 sums up other rows": CLEAN + "平均值,24.7\n",
     "no header row": "4.0,72.75\n",
     "row 2 has a quotation mark": 'row,height_mm,note\n4,1,"worn\n5,1,\n',
     "not a possible value": "row,height_mm\n4,1e99\n",
