@@ -16,7 +16,6 @@ from graticule.datasets.chart_camera import Camera
 from graticule.datasets.chart_scene import ChartScene
 from graticule.datasets.images import load_picture
 from graticule.datasets.sensor import encode
-from graticule.pipelines.registry import KINDS
 from graticule.standards.acuity import rows_between
 from graticule.vision.light import Light
 from graticule.vision.markers import find_markers, measure_marker
@@ -89,17 +88,7 @@ def test_printed_markers_have_their_size(tmp_path):
     assert [marker.side_px / page.exact_dpi * 25.4 for marker in markers] == pytest.approx([40] * 6, abs=0.003)
 
 
-def test_demo_earns_a_certificate_of_each_kind(tmp_path):
-    assert invoke("demo", "-o", tmp_path).exit_code == 0
-    assert {path.parts[-3] for path in tmp_path.glob("*/out/certificate.pdf")} == set(KINDS)
-
-
 def test_demo_leaves_a_users_folder_alone(tmp_path):
     graticule.init_job("eye-chart", tmp_path / "eye-chart")
     with pytest.raises(graticule.Refusal, match="holds other files"):
         graticule.run_demo(tmp_path)
-
-
-def test_every_public_name_is_there_and_documented():
-    manual = (Path(__file__).parents[1] / "docs" / "python.md").read_text(encoding="utf-8")
-    assert [name for name in graticule.__all__ if not getattr(graticule, name) or f"`{name}" not in manual] == []

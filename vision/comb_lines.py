@@ -131,8 +131,12 @@ def _mean_edges(light: Floats, comb: Comb, width: float, blur: float, gradient: 
     offsets, lights, counts = _gather(light, comb, _reach(pitch, width), gradient)
     total = counts.sum(axis=0)
     offset, mean = ((values * counts).sum(axis=0)[total > 0] / total[total > 0] for values in (offsets, lights))
-    profile = offset, mean / max(float(np.ptp(mean)), 1e-9), total[total > 0]
-    return fit_edges(profile, (0, width, blur), 0, pitch * np.arange(-2, 3))
+    contrast = max(float(np.ptp(mean)), 1e-9)
+    # Neighbouring slices differ by noise alone.
+    both = counts[::2] * counts[1::2]
+    variance = np.sum((lights[::2] - lights[1::2]) ** 2 * both / np.maximum(counts[::2] + counts[1::2], 1))
+    noise = math.sqrt(variance / max(np.count_nonzero(both), 1) * len(mean) / total.sum()) / contrast
+    return fit_edges((offset, mean / contrast, total[total > 0]), (0, width, blur), noise, pitch * np.arange(-2, 3))
 
 
 def _fit_slices(light: Floats, comb: Comb, width: float, gradient: Floats) -> tuple[Profiles, NDArray[np.bool_]]:

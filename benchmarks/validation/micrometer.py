@@ -4,7 +4,7 @@ import numpy as np
 
 from graticule import Refusal, measure_lines
 
-from .eyepiece import Camera, drawn_optics
+from .eyepiece import Camera, drawn_optics, usual_or_worse
 from .trials import Reading
 
 SIZE = (480, 300)
@@ -15,7 +15,7 @@ def micrometer_readings(draw, random, folder):
     """The readings, the refusal if there was one, and what was drawn."""
     camera, optics = Camera.drawn(random, SIZE, draw.advised), drawn_optics(random, draw.advised)
     slide = {
-        "pitch": float(np.exp(random.uniform(*np.log((8, 25) if draw.advised else (1.2, 12))))),
+        "pitch": usual_or_worse(random, draw.advised, random.uniform(8, 25), 1.2, 8),
         "duty": random.uniform(0.15, 0.4),
         "length": random.uniform(3, 7),  # of the short lines, in pitches
         "turn": random.normal(0, 2) if random.random() < 0.7 else random.uniform(-90, 90),

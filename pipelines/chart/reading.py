@@ -9,16 +9,21 @@ from typing import Self
 from ...calibration.estimate import Estimate
 from ...calibration.tone import Tone
 from ...datasets.images import Picture
+from ...errors import Text
 from ...standards.acuity import Acuity, parse_rows
 from ...standards.decision import Measured
 from ...standards.eye_chart import with_members
 from ...standards.results import Item
 from ...vision.optotypes import Optotype
+from ..camera.correction import Camera
 from .naming import DAMAGED, TOO_SMALL, NamedRow, name_rows
 from .reference import Reference
 from .rules import Rules
 from .sizes import Sizes
 from .survey import Survey, survey_chart
+
+# Shading is fitted with each optotype. Correcting it first would bend the camera's sharpening out of shape.
+OWN_SHADING = (("flat",), Text("each optotype's own light is fitted", "各视标处的照度已单独拟合"))
 
 Extents = dict[Optotype, Estimate]
 
@@ -35,9 +40,12 @@ class Reading:
     rules: Rules
 
     @classmethod
-    def of(cls, picture: Picture, tone: Tone, reference: Reference, rules: Rules, rows: str | None) -> Self:
+    def of(
+        cls, picture: Picture, tone: Tone, reference: Reference, rules: Rules, rows: str | None, camera: Camera
+    ) -> Self:
         names = rules.standard.rows if rows is None else parse_rows(rows)
-        survey = survey_chart(picture, tone, reference.method(picture))
+        method = reference.method(picture)  # a dpi counts pixels as they are
+        survey = survey_chart(picture, tone, method, None if method in ("dpi", "pdf") else camera.lens())
         return cls(survey, name_rows(survey, names, given=rows is not None), reference, rules)
 
     @cached_property

@@ -1,0 +1,69 @@
+"""A job as the page shows it: its entries, its faults, its last result and its documents."""
+
+import datetime
+import json
+import re
+from pathlib import Path
+
+from ..errors import Text
+from ..reports.documents import DOCUMENTS as PDFS
+from ..reports.output import RESULT
+from ..reports.page import Result, describe
+from .archive import summary
+from .entries import Entries, as_typed
+from .jobs import LATEST, StoredJob, kind_of, stamp
+from .runs import SIZES, Progress
+from .values import Json
+from .words import for_the_form
+
+
+def show_entries(entries: Entries) -> Json:
+    keys = entries.keys()
+    return {"values": as_typed(keys), "faults": entries.faults(keys)}
+
+
+def show_job(job: StoredJob, progress: Progress) -> Json:
+    """All but the result itself, which the page fetches when `checked` changes."""
+    entries, latest = job.entries(), summary(job, job.home / LATEST)
+    shown = show_entries(entries)
+    if progress.refusal and not shown["faults"]:
+        shown["faults"] = [_placed(for_the_form(progress.refusal, job.home), entries)]
+    return shown | {
+        "name": job.name,
+        "kind": kind_of(shown["values"]),
+        "files": job.files(),
+        "running": progress.running,
+        "issuing": progress.issuing,
+        "seconds": progress.seconds,
+        "checked": latest and "-".join(map(str, stamp(job.home / LATEST / RESULT))),
+        "current": job.is_current(latest.inputs) if latest else False,
+        "documents": [own for place in job.document_sets() if (own := _documents(job, place))],
+    }
+
+
+def _placed(message: Text, entries: Entries) -> Json:
+    """A pipeline's refusal begins with the file or key at fault, and for a table names the row and column."""
+    for place, name in entries.files(entries.keys()):
+        if found := re.match(re.escape(name) + r"(?:, row (\d+)(?:, column '(.*?)')?)?: ", message.replace("\\", "/")):
+            return {"place": place, "text": message, "row": int(found[1] or 0), "column": found[2]}
+    key = re.match(r"job\.toml: ([\w.]+): ", message)
+    return {"place": key[1].split(".") if key else [], "text": message}
+
+
+def _documents(job: StoredJob, place: Path) -> Json | None:
+    if (own := summary(job, place)) is None:
+        return None
+    return {
+        "set": place.relative_to(job.home).as_posix(),
+        "files": [name for name in reversed(PDFS) if job.folder.has_file(place / name)],
+        "time": f"{datetime.datetime.fromtimestamp((place / RESULT).stat().st_mtime):%Y-%m-%d %H:%M}",
+        "current": job.is_current(own.inputs),
+    }
+
+
+def show_result(job: StoredJob, result: Result) -> Json:
+    sizes = job.path(f"{LATEST}/{SIZES}")
+    shown = describe(result, json.loads(sizes.read_bytes()) if sizes.is_file() else {})
+    for part in shown["parts"]:
+        part["advice"] = [for_the_form(text, job.home) for text in part["advice"]]
+    return shown
