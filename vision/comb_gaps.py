@@ -1,15 +1,19 @@
 """Whether a comb is the finest of its scale. Lines too fine to be told apart still leave their ink, as a grey band."""
 
+import math
+
 import numpy as np
 from scipy import ndimage
 
 from .comb_lines import CombLines
-from .combs import Comb
+from .combs import FINEST_PITCH_PX, Comb, straightened
 from .line_profiles import RESOLVED, Floats
 
 PLAIN_WIDTH_PX = 4  # finer lines that are as wide as this, and sharp, cannot have merged
 BESIDE = 2.5  # pitches beyond the lines' ends that are searched
 MOST_INK = 2.2  # lines' worth beside the comb: a base line is one, and merged lines are three or more
+TALLEST_BAND = 4  # in pitches of the comb
+MOIRE_PITCH_PX = 8  # a finer comb may be the beat of still finer lines with the pixels
 
 
 def may_hide_finer_lines(light: Floats, comb: Comb, lines: CombLines) -> bool:
@@ -40,3 +44,36 @@ def _ink(light: Floats, comb: Comb, phases: Floats, rises: Floats) -> Floats:
     # Less each gap's own level, so that uneven light along the scale does not pick the gap.
     levels = samples[whole].mean(axis=1, keepdims=True)
     return np.asarray((np.median(samples[whole] - levels, axis=0) + levels.mean()) * (1 if comb.bright else -1))
+
+
+def finer_lines_merged(light: Floats, comb: Comb, lines: CombLines) -> bool:
+    """Whether a band that the ticks stand on or cross is really seen. A ruler's dark edge or a tight crop is none."""
+    from scipy.signal import find_peaks
+
+    if comb.pitch < MOIRE_PITCH_PX and may_hide_finer_lines(light, comb, lines):
+        return True
+    shade = _shade(light, comb)
+    middle, seen_px = len(shade) // 2, math.hypot(float(np.median(lines.widths)), 2 * lines.blur)
+    # The shade of one such line in every pitch, and the fewest lines in a pitch that this blur could hide.
+    one_line = abs(lines.levels[1] - lines.levels[0]) * float(np.median(lines.widths)) / comb.pitch
+    fewest = max(comb.pitch / max(4 * lines.blur, FINEST_PITCH_PX), 2)
+    # Finer lines may be thinner too. A band no thicker than a line is a base line.
+    _, bands = find_peaks(shade, prominence=0.4 * fewest * one_line, width=1.6 * seen_px)
+    for start, stop in zip(bands["left_ips"] - middle, bands["right_ips"] - middle, strict=True):
+        if start < 0 < stop:
+            if comb.pitch > 3 * seen_px:  # else the comb's own blur shades its gaps
+                return True
+        elif min(abs(start), abs(stop)) < comb.height + 2 * seen_px:
+            return True
+    return False
+
+
+def _shade(light: Floats, comb: Comb) -> Floats:
+    """The ink midway between the lines, from one side of the scale to the other. The comb's band is in the middle."""
+    half_length = math.ceil(np.abs(comb.places).max()) + 1
+    half_height = min(round(comb.height / 2 + TALLEST_BAND * comb.pitch), max(light.shape))
+    columns = np.rint((comb.places[1:] + comb.places[:-1]) / 2 + half_length).astype(np.intp)
+    gaps = straightened(light, comb, half_length, half_height)[:, columns]
+    rows = np.flatnonzero(np.isfinite(gaps).any(axis=1))
+    filled = np.interp(np.arange(len(gaps)), rows, np.nanmedian(gaps[rows], axis=1))
+    return np.asarray(ndimage.uniform_filter1d(filled if comb.bright else -filled, 3))

@@ -135,7 +135,7 @@ def _mean_edges(light: Floats, comb: Comb, width: float, blur: float, gradient: 
     # Neighbouring slices differ by noise alone.
     both = counts[::2] * counts[1::2]
     variance = np.sum((lights[::2] - lights[1::2]) ** 2 * both / np.maximum(counts[::2] + counts[1::2], 1))
-    noise = math.sqrt(variance / max(np.count_nonzero(both), 1) * len(mean) / total.sum()) / contrast
+    noise = math.sqrt(variance / max(int(np.count_nonzero(both)), 1) * len(mean) / total.sum()) / contrast
     return fit_edges((offset, mean / contrast, total[total > 0]), (0, width, blur), noise, pitch * np.arange(-2, 3))
 
 

@@ -133,7 +133,7 @@ def trace_hairline(light: Floats, line: Hairline, other: Hairline, sign: int, fa
     slender = np.ptp(ends) > max(4 * line.reach_px, 6 * line.width_px)
     if not (step < 0.1 and unbroken and slender and mean.lopsided < MOST_LOPSIDED):
         return None
-    if _roughness(band, stretches, kept, line) > MOST_ROUGH:
+    if not band or _roughness(band, stretches, kept, line) > MOST_ROUGH:
         return None
     along, height = stretches.along[kept], stretches.height[kept]
     fade = np.polynomial.polynomial.polyfit(along, np.log(height), 2, w=height / height.max())[1]

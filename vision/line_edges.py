@@ -68,7 +68,7 @@ def fit_edges(
         width=float(shape[1]),
         u_noise=noise * math.sqrt(inverse[1, 1] / np.count_nonzero(weight)),
         correction=float(shape[1] - start[1]),
-        misfit=math.sqrt(max(left[:-2] @ left[:-2] - noise**2, 0)),
+        misfit=math.sqrt(max(float(left[:-2] @ left[:-2]) - noise**2, 0)),
         blur=float(shape[2]),
         halos=tuple((levels[2:] / (levels[1] or 1)).tolist()),
     )

@@ -131,7 +131,10 @@ def _window_sum(offset: Floats, values: Floats, reach: float) -> Floats:
 
 
 def _within(y: NDArray[np.intp], spans: Sequence[Span]) -> Flags:
-    return np.array([(y >= start) & (y < stop) for start, stop in spans], bool).reshape(-1, len(y)).any(axis=0)
+    inside = np.zeros(len(y), bool)
+    for start, stop in spans:
+        inside |= (y >= start) & (y < stop)
+    return inside
 
 
 def _margin(half: int) -> int:

@@ -13,10 +13,10 @@ from ...standards.decision import Measured
 from ...standards.lengths import parse_length_um
 from ...standards.line_scale_words import PIXEL_SIZE
 from ...standards.results import Item, Plot, Provenance, Result, Series, Shape, View
+from ...vision.comb_gaps import finer_lines_merged
 from ...vision.comb_lines import CombLines, measure_comb
 from ...vision.combs import FEWEST_LINES, Comb, find_comb
 from ...vision.line_profiles import FEWEST_PIXELS, RESOLVED, Floats
-from ...vision.merged_lines import finer_lines_merged
 from ..camera.correction import Camera, CameraLike
 from .straightening import straighten_comb
 

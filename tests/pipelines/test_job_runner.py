@@ -68,7 +68,7 @@ def test_notepad_may_save_the_job(run, encoding):
         ('general = "pass"', 'general = "fine"', "general: must be 'pass' or 'fail'"),
         ('plane = "pass"', "plane = { left = 15 }", "reference_plane.right: this is required"),
         ("2025-03-09", '"01/02/2025"', "date: must be a date, year first"),
-        ('"readings.csv"', r'"data\readings.csv"', "readings: must name a file"),
+        ('"readings.csv"', r'"data\readings"', "readings: must name a file"),
         ("format = 1\n", "format = 2\n", "a later release"),
         ('"phoropter"', '"toaster"', "the kind must be one of"),
         ("[certificate]", "[certificate]\ninterval_months = 13", "allows at most 12"),

@@ -89,6 +89,12 @@ def test_merged_lines_give_no_pixel_size(one_sided, dark_field):
         measure(picture)
 
 
+def test_a_beat_with_the_pixels_gives_no_pixel_size():
+    fine = slide(Micrometer(width_um=5), pixel_um=1, size=(1100, 400), turn_deg=2, sensor=Sensor(2, 0.02, "linear"))
+    with pytest.raises(Refusal, match="finest lines have merged"):
+        measure(cv2.resize(fine, (275, 100), interpolation=cv2.INTER_AREA))
+
+
 def test_the_base_line_of_a_blurred_ruler_is_no_merged_band():
     ruler = slide(Micrometer(41, width_um=1, one_sided=True), sensor=Sensor(1.5, 0.005, "linear"))
     assert measure(ruler).item("pixel_size").value == pytest.approx(0.8, rel=3e-4)
