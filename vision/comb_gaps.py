@@ -57,8 +57,8 @@ def finer_lines_merged(light: Floats, comb: Comb, lines: CombLines) -> bool:
     # The shade of one such line in every pitch, and the fewest lines in a pitch that this blur could hide.
     one_line = abs(lines.levels[1] - lines.levels[0]) * float(np.median(lines.widths)) / comb.pitch
     fewest = max(comb.pitch / max(4 * lines.blur, FINEST_PITCH_PX), 2)
-    # Finer lines may be thinner too. A band no thicker than a line is a base line.
-    _, bands = find_peaks(shade, prominence=0.4 * fewest * one_line, width=1.6 * seen_px)
+    # Finer lines may be thinner too. A band no thicker than a line, once smoothed over two pixels, is a base line.
+    _, bands = find_peaks(shade, prominence=0.4 * fewest * one_line, width=1.6 * math.hypot(seen_px, 2))
     for start, stop in zip(bands["left_ips"] - middle, bands["right_ips"] - middle, strict=True):
         if start < 0 < stop:
             if comb.pitch > 3 * seen_px:  # else the comb's own blur shades its gaps
