@@ -1,9 +1,11 @@
 """The commands. Each parses, calls and prints, and imports only what it runs."""
 
+import codecs
 import functools
 import io
 import os
 import sys
+import unicodedata
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -21,6 +23,13 @@ BOARDS = "chessboard|charuco|dots|asymmetric-dots"
 PATH = click.Path(path_type=Path, readable=False)
 
 T = TypeVar("T")
+
+
+def nearest_symbols(error: UnicodeError) -> tuple[bytes, int]:
+    """A GBK console lacks µ, − and ⁻¹, but has their like."""
+    assert isinstance(error, UnicodeEncodeError)
+    like = unicodedata.normalize("NFKC", error.object[error.start : error.end]).replace("−", "-").replace("μ", "u")
+    return like.encode("ascii", "replace"), error.end
 
 
 def speaking(command: Callable[..., None]) -> Callable[..., None]:
@@ -98,9 +107,10 @@ def main() -> None:
     """
     # Our matrices are small: a second thread gains nothing, and spins for seconds on a busy machine.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    codecs.register_error("nearest", nearest_symbols)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # a GBK console lacks some symbols
+            stream.reconfigure(errors="nearest")
 
 
 @main.command()

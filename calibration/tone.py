@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
+import cv2
 import numpy as np
 from numpy.typing import NDArray
 
@@ -27,6 +28,8 @@ class Tone:
         return self.origin in ("option", "calibrated")
 
     def light(self, codes: NDArray[Any]) -> NDArray[np.float32]:
+        if codes.dtype == np.uint8 and codes.ndim == 2 and codes.size and len(self.table) == 256:
+            return np.asarray(cv2.LUT(codes, self.table))  # `take` would first copy the codes at eight bytes each
         return self.table.take(codes)
 
     def edge_u_px(self, blur_px: float) -> float:

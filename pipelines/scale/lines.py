@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ...calibration.line_widths import blur_u, is_clipped, tone_u
+from ...calibration.line_widths import WHITE, blur_u, is_clipped, tone_u
 from ...calibration.pixel_size import Pitch, fit_pitch
 from ...calibration.tone import Tone
 from ...datasets.images import Picture, PictureLike, load_picture
@@ -13,9 +13,10 @@ from ...standards.decision import Measured
 from ...standards.lengths import parse_length_um
 from ...standards.line_scale_words import PIXEL_SIZE
 from ...standards.results import Item, Plot, Provenance, Result, Series, Shape, View
+from ...vision.comb_gaps import finer_lines_merged
 from ...vision.comb_lines import CombLines, measure_comb
 from ...vision.combs import FEWEST_LINES, Comb, find_comb
-from ...vision.line_profiles import RESOLVED, Floats
+from ...vision.line_profiles import FEWEST_PIXELS, RESOLVED, Floats
 from ..camera.correction import Camera, CameraLike
 from .straightening import straighten_comb
 
@@ -38,6 +39,11 @@ _NO_SCALE = Refusal(
     "until its lines are at least 4 pixels apart.",
     f"未找到 {FEWEST_LINES} 条以上等间距的刻线。请对刻线调焦，并放大到相邻刻线至少相距 4 像素。",
 )
+_MERGED = Refusal(
+    "the finest lines have merged into a band, and only longer ticks can be made out. Focus, or magnify more. "
+    "To measure those ticks, crop the band away and give their own pitch.",
+    "最密的刻线已连成一片，只能分辨出较长的刻线。请重新调焦或提高放大倍数；若要测量长刻线，请裁去连成一片的部分，并给出长刻线的间距。",
+)
 _RELATIVE = Text(
     "Errors are from the even scale that fits the outlined lines best, and include the lens's distortion.",
     "偏差相对于所标刻线的最佳拟合等分尺，其中含有镜头畸变。",
@@ -48,9 +54,8 @@ _CORRECTED = Text(
 _PITCH_GIVEN = Text("the pitch was given", "已给出刻线间距")
 WIDTH_DOUBTS = _TOO_FINE, _CLIPPED = (
     Text(
-        "The lines are too fine for this picture to show their width. Magnify them, or focus better. "
-        "Finer lines still may have merged: check that the pitch is that of the lines found.",
-        "刻线太细，此图无法测出线宽。请提高放大倍数或重新调焦。更密的刻线可能已连成一片，请核对间距是否对应所找到的刻线。",
+        "The lines are too fine for this picture to show their width. Magnify them, or focus better.",
+        "刻线太细，此图无法测出线宽。请提高放大倍数或重新调焦。",
     ),
     Text(
         "The picture is clipped at white or black, which hides the lines' width. Change the exposure.",
@@ -80,6 +85,8 @@ def find_lines(picture: Picture, tone: Tone) -> tuple[Comb, CombLines]:
     lines = comb and measure_comb(light, comb)
     if not comb or not lines:
         raise _NO_SCALE.about(picture.source.name)
+    if finer_lines_merged(light, comb, lines):
+        raise _MERGED.about(picture.source.name)
     return comb, lines
 
 
@@ -146,8 +153,8 @@ def _width(lines: CombLines, tone: Tone, size: float, unit: str, scale_share: fl
 
     def width(item_id: str, pixels: float, scatter: float) -> Item:
         budget = {
-            "scatter": scatter,
-            "blur": blur_u(pixels, lines.blur, lines.misfit),
+            "scatter": math.hypot(scatter, lines.edges.u_noise),
+            "blur": blur_u(lines.edges, lines.blur),
             "tone": tone_u(tone, lines.levels, lines.blur),
             "reference": pixels * scale_share,
             "lens": u_lens,
@@ -162,7 +169,8 @@ def _width(lines: CombLines, tone: Tone, size: float, unit: str, scale_share: fl
 def _width_doubt(lines: CombLines, pitch: Pitch) -> Text | None:
     width = float(np.median(lines.widths))
     # Without a stretch of plain ground between them, lines of any width look alike.
-    if width < max(RESOLVED * lines.blur, 1.5) or pitch.value - width < 4 * lines.blur:
+    too_fine = width < max(RESOLVED * lines.blur, FEWEST_PIXELS) or pitch.value - width < 4 * lines.blur
+    if too_fine and lines.levels[0] < WHITE:  # a clipped ground makes any line look thin
         return _TOO_FINE
     return _CLIPPED if is_clipped(lines.levels) else None
 

@@ -68,7 +68,7 @@ def test_notepad_may_save_the_job(run, encoding):
         ('general = "pass"', 'general = "fine"', "general: must be 'pass' or 'fail'"),
         ('plane = "pass"', "plane = { left = 15 }", "reference_plane.right: this is required"),
         ("2025-03-09", '"01/02/2025"', "date: must be a date, year first"),
-        ('"readings.csv"', r'"data\readings.csv"', "readings: must name a file"),
+        ('"readings.csv"', r'"data\readings"', "readings: must name a file"),
         ("format = 1\n", "format = 2\n", "a later release"),
         ('"phoropter"', '"toaster"', "the kind must be one of"),
         ("[certificate]", "[certificate]\ninterval_months = 13", "allows at most 12"),
@@ -81,10 +81,11 @@ def test_a_bad_key_is_named(run, old, new, message):
     assert "job.toml" in caught.value.text.zh
 
 
-def test_a_windows_path_is_followed(run, tmp_path):
+@pytest.mark.parametrize("typed", [r"'data\readings.csv'", r'"data\readings.csv"', r'"data\\readings.csv"'])
+def test_a_windows_path_is_followed(run, tmp_path, typed):
     (tmp_path / "data").mkdir()
     (tmp_path / "readings.csv").rename(tmp_path / "data" / "readings.csv")
-    assert "data/readings.csv" in run('"readings.csv"', r"'data\readings.csv'").provenance.inputs
+    assert "data/readings.csv" in run('"readings.csv"', typed).provenance.inputs
 
 
 def test_a_comment_marks_a_simulated_job(run):
