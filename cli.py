@@ -46,9 +46,22 @@ def speaking(command: Callable[..., None]) -> Callable[..., None]:
     def run(lang: Language, **options: Any) -> None:
         try:
             command(lang=lang, **options)
+            return
         except Refusal as refusal:
-            click.echo(say(refusal.text, lang), err=True)
-            sys.exit(EXIT_STATUS["refused"])
+            text = refusal.text
+        except (click.ClickException, click.exceptions.Exit, BrokenPipeError):
+            raise
+        except (KeyboardInterrupt, click.Abort):  # left alone, this and the next exit with 1, a failed instrument
+            text = Text("Stopped.", "已中止。")
+        except Exception as error:
+            if os.environ.get("GRATICULE_DEBUG"):
+                raise
+            text = Text(
+                f"graticule itself failed ({error!r}). Please report it; GRATICULE_DEBUG=1 shows where.",
+                f"graticule 自身出错（{error!r}），请反馈。设置 GRATICULE_DEBUG=1 可显示出错位置。",
+            )
+        click.echo(say(text, lang), err=True)
+        sys.exit(EXIT_STATUS["refused"])
 
     return run
 
@@ -211,7 +224,7 @@ def batch(as_json: bool, lang: Language, **options: Any) -> None:
 
     try:
         done = run_batch(lang=lang, progress=progress, **options)
-    except KeyboardInterrupt:  # click would exit with 1, which means a failed instrument
+    except KeyboardInterrupt:
         raise Refusal("Stopped. Run it again to resume.", "已中止，重新运行即可继续。") from None
     tally = (done.counts, done.reused, done.only_incomplete, done.changes)
     if as_json:

@@ -92,3 +92,14 @@ def test_demo_leaves_a_users_folder_alone(tmp_path):
     graticule.init_job("eye-chart", tmp_path / "eye-chart")
     with pytest.raises(graticule.Refusal, match="holds other files"):
         graticule.run_demo(tmp_path)
+
+
+@pytest.mark.parametrize(("error", "said"), [(KeyboardInterrupt, "Stopped."), (MemoryError, "graticule itself failed")])
+def test_a_stop_or_a_crash_is_not_a_failed_instrument(monkeypatch, error, said):
+    def measure(*_, **__):
+        raise error
+
+    monkeypatch.delenv("GRATICULE_DEBUG")
+    monkeypatch.setattr("graticule.pipelines.chart.photo.measure_chart", measure)
+    done = invoke("chart", "photo.jpg")
+    assert (done.exit_code, done.stderr[: len(said)]) == (2, said)
