@@ -52,6 +52,7 @@ class Sighting:
     distance_mm: float
     origin: complex  # roughly where the target's centre is seen
     turn: float = 0  # roughly how the target is turned
+    target: int = 0  # 0 for the rings and 1 for the dots, as each has its own bow
 
     def rough_scale(self, pupil_mm: float) -> float:
         heights = np.maximum(np.abs(self.marks.centres_mm), self.marks.radii_mm)

@@ -22,6 +22,8 @@ DEPARTURES = (0.02, 0.01, 0.005)
 TILT = 0.06  # as a tangent
 EDGE_SHIFT = 0.002  # of the field's radius: tone and blur move every edge of a dot alike
 UNKNOWN_PUPIL_MM = (3.0, 4.0)
+WALK_MM = 2.5  # times θ/sin θ - 1: a front lens that bends the rays moves the pupil too (Gennery, 2006)
+BOW_AT_MM = 25  # from a target's centre
 FREE = 1e3
 LEAST_SCATTER = 2e-4  # of the field's radius
 
@@ -35,12 +37,20 @@ class Lens:
     departures: tuple[float, ...]  # terms in ρ⁴, ρ⁶ and ρ⁸, for what no such formula has
     centre: complex  # of the distortion
     stretch: complex  # of a prism, or of pixels that are not square
+    nearness: float = 0  # the pupil's walk over a target's distance, for angles as that target shows them
+
+    @property
+    def axial_scale(self) -> float:
+        return self.scale * (1 + self.nearness)
 
     def angle(self, radius: Array | float) -> Array:
         linear = self.scale * np.asarray(radius)
         root = np.sqrt(abs(self.projection)) + 1e-9
         bent = np.arctan(root * linear) if self.projection > 0 else np.arctanh(np.clip(root * linear, -0.999, 0.999))
-        return np.asarray(bent / root * np.polynomial.polynomial.polyval(np.square(radius), (1, 0, *self.departures)))
+        angle = bent / root * np.polynomial.polynomial.polyval(np.square(radius), (1, 0, *self.departures))
+        if self.nearness:
+            angle = np.arctan2(np.sin(angle) * (1 + self.nearness * (1 - np.square(radius))), np.cos(angle))
+        return np.asarray(angle)
 
     def slopes(self, points: Array) -> Array:
         """Where the rays meet a plane at unit distance, square to the lens."""
@@ -66,19 +76,26 @@ class Model:
     """The arrays have one entry for each sighting."""
 
     lens: Lens
-    pupil_mm: float  # behind the window
+    pupil_mm: float  # behind the window, for the edge of the field
+    walk_mm: float  # how much farther back it is for the centre
     edge_shift: float
+    bows_mm: Array
     distances_mm: Array  # from the window, square to the target
     offsets_mm: Array  # of the target's centre
     tilts: Array
     turns: Array
 
     @classmethod
-    def of(cls, values: Array) -> Self:
-        scale, projection, *departures, x, y, along, across, pupil, zero, shift = values[:12]
-        distance, right, down, lean_x, lean_y, turn = values[12:].reshape(-1, 6).T
+    def of(cls, values: Array, targets: Array) -> Self:
+        scale, projection, *departures, x, y, along, across, pupil, walk, zero, shift = values[:13]
+        distance, right, down, lean_x, lean_y, turn = values[15:].reshape(-1, 6).T
         lens = Lens(scale, projection, tuple(departures), complex(x, y), complex(along, across))
-        return cls(lens, pupil, shift, distance + zero, right + 1j * down, lean_x + 1j * lean_y, turn)
+        poses = (distance + zero, right + 1j * down, lean_x + 1j * lean_y, turn)
+        return cls(lens, pupil, walk, shift, values[13:15][targets], *poses)
+
+    def lens_at(self, distance_mm: float) -> Lens:
+        """As a target at that distance shows it, with every angle taken from the one pupil."""
+        return replace(self.lens, nearness=self.walk_mm / (distance_mm + self.pupil_mm))
 
     @property
     def depths_mm(self) -> Array:
@@ -88,8 +105,10 @@ class Model:
     def on_target(self, points: Array, sighting: Array | int) -> Array:
         """Points of a picture in mm on its target."""
         slopes, tilt = self.lens.slopes(points), self.tilts[sighting]
-        depth = self.depths_mm[sighting] / (1 - (slopes * np.conj(tilt)).real)
-        seen = slopes * depth - self.offsets_mm[sighting]
+        spread = slopes / (1 - (slopes * np.conj(tilt)).real)
+        seen = spread * self.depths_mm[sighting] - self.offsets_mm[sighting]
+        bow = self.bows_mm[sighting] * np.abs(seen / BOW_AT_MM) ** 2
+        seen += spread * (bow + self.walk_mm * (1 - np.abs(points - self.lens.centre) ** 2))
         flat = seen + tilt * (seen * np.conj(tilt)).real / (1 + np.sqrt(1 + np.abs(tilt) ** 2))
         return np.asarray(flat * np.exp(-1j * self.turns)[sighting])
 
@@ -110,6 +129,7 @@ class Known:
     pupil_mm: tuple[float, float] | None = None  # and its uncertainty
     u_centre: float = 0.01  # how far the centre of distortion may be from the field's
     u_stretch: float = 0.002
+    u_bow_mm: float = 0.03
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,10 +141,11 @@ class Optics:
     jacobian: Array
     kinds: Array
     misses: tuple[float, ...]  # the RMS of each sighting, in radii of the field
+    targets: Array
 
     @cached_property
     def model(self) -> Model:
-        return Model.of(self.values)
+        return Model.of(self.values, self.targets)
 
     def discord(self, kind: str) -> float:
         """By how many standard uncertainties the fit had to overrule observations of one kind."""
@@ -133,8 +154,8 @@ class Optics:
     def propagate(self, quantity: Callable[[Model], Array | float]) -> tuple[Array, dict[str, Array]]:
         """A quantity, or an array of them, and its standard uncertainty from each kind of observation."""
         steps = 1e-5 * np.eye(len(self.values))
-        ends = np.array([[quantity(Model.of(self.values + sign * step)) for step in steps] for sign in (1, -1)])
-        shares = self._influence.T @ ((ends[0] - ends[1]) / 2e-5)
+        up, down = ([quantity(Model.of(each, self.targets)) for each in self.values + way] for way in (steps, -steps))
+        shares = self._influence.T @ (np.subtract(up, down) / 2e-5)
         budget = {
             str(kind): np.linalg.norm(shares[self.kinds == kind], axis=0) * self._excess(kind)
             for kind in dict.fromkeys(self.kinds)
@@ -156,17 +177,18 @@ def fit_optics(sightings: Sequence[Sighting], known: Known) -> Optics:
     marks = Marks.joined([replace(each.marks, sighting=each.marks.sighting + n) for n, each in enumerate(sightings)])
     values, sigmas, kinds = map(np.array, zip(*_beforehand(sightings, known), strict=True))
     expected, scatter = values.copy(), np.full(len(sightings), 3 * LEAST_SCATTER)
+    targets = np.array([each.target for each in sightings])
 
     def residuals(trial: Array) -> Array:
-        seen = Model.of(trial).misses(marks) * marks.weights / scatter[marks.sighting]
+        seen = Model.of(trial, targets).misses(marks) * marks.weights / scatter[marks.sighting]
         return np.concatenate([seen, (trial - expected) / sigmas])
 
     for _ in range(2):  # the second time with the scatter that the first one showed
         fit = least_squares(residuals, values, x_scale="jac", ftol=1e-6, max_nfev=40)
-        values, misses = fit.x, Model.of(fit.x).misses(marks)
+        values, misses = fit.x, Model.of(fit.x, targets).misses(marks)
         rms = np.sqrt(np.bincount(marks.sighting, misses**2) / np.bincount(marks.sighting))
         scatter = np.maximum(rms, LEAST_SCATTER)
-    return Optics(values, fit.fun, fit.jac, np.append(["scatter"] * len(misses), kinds), tuple(rms))
+    return Optics(values, fit.fun, fit.jac, np.append(["scatter"] * len(misses), kinds), tuple(rms), targets)
 
 
 def _beforehand(sightings: Sequence[Sighting], known: Known) -> list[tuple[float, float, str]]:
@@ -175,7 +197,8 @@ def _beforehand(sightings: Sequence[Sighting], known: Known) -> list[tuple[float
     scale = float(np.median([each.rough_scale(pupil[0]) for each in sightings]))
     rows = [(scale, FREE, "scatter"), (0, PROJECTION, "lens"), *((0, size, "lens") for size in DEPARTURES)]
     rows += [(0, known.u_centre, "lens")] * 2 + [(0, known.u_stretch, "lens")] * 2
-    rows += [(*pupil, "pupil"), (0, known.u_distance_mm, "distance"), (0, EDGE_SHIFT, "blur")]
+    rows += [(*pupil, "pupil"), (0, WALK_MM * (1 / np.sinc(min(scale, 1.3) / np.pi) - 1), "pupil")]
+    rows += [(0, known.u_distance_mm, "distance"), (0, EDGE_SHIFT, "blur"), *[(0, known.u_bow_mm, "flatness")] * 2]
     for each in sightings:
         offset = each.origin * scale * (each.distance_mm + pupil[0])
         rows += [(each.distance_mm, known.u_distance_mm, "distance")]

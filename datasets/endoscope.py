@@ -24,6 +24,15 @@ class Pose:
     offset_mm: complex = 0
     tilt_deg: complex = 0  # the side of the target that leans away
     turn_deg: float = 0
+    bow_mm: float = 0  # how far it bends away, 25 mm from its centre
+
+    @property
+    def tilt(self) -> complex:
+        return tangents(self.tilt_deg)
+
+
+def tangents(degrees: complex) -> complex:
+    return complex(math.tan(math.radians(degrees.real)), math.tan(math.radians(degrees.imag)))
 
 
 @dataclass(frozen=True)
@@ -40,16 +49,20 @@ class Beam:
 @dataclass(frozen=True)
 class Endoscope:
     field_deg: float = 75  # full, at the pupil
-    pupil_mm: float = 3
+    pupil_mm: float = 3  # behind the window, for the edge of the field
+    walk_mm: float = 0  # how much farther back it is for the centre
     projection: float = -0.5  # tan(kθ)/k above zero and sin(kθ)/k below: 1 is a pinhole, -1 is orthographic
     moustache: float = 0  # a term in θ⁵ that no such formula has, as a share of the field's radius
     vignetting: float = 0.25  # the light lost at the edge
     size_px: tuple[int, int] = (960, 720)
     radius_px: float = 340
     decentre_px: complex = 6.3 - 3.6j
+    axis: complex = 0  # the centre of distortion, from that of the field and in its radii
     stop: Literal["round", "notched", "square", "oval"] = "round"
     blur_px: float = 0.8
     defocus_px: float = 0  # the radius of the circle of confusion
+    shake_px: complex = 0  # how far the target moves during the exposure
+    veil: float = 0  # the share of the light that is scattered over the whole field
     sensor: Sensor = field(default_factory=lambda: Sensor(blur_px=0))
 
     @property
@@ -66,19 +79,20 @@ class Endoscope:
     def vertex_field_deg(self, distance_mm: float) -> float:
         return 2 * math.degrees(math.atan(math.tan(self.half_field) * (1 + self.pupil_mm / distance_mm)))
 
-    def distortions_percent(self) -> tuple[float, float]:
-        """Unit relative and radial, at 70 % of the field's height."""
-        angle, step = math.atan(0.7 * math.tan(self.half_field)), 1e-5
-        focal = self.image_radius(step) / step
-        slope = (self.image_radius(angle + step) - self.image_radius(angle - step)) / (2 * step)
-        return float(100 * (slope / focal - 1)), float(100 * (self.image_radius(angle) / focal / math.tan(angle) - 1))
+    def distortions_percent(self, distance_mm: float = math.inf) -> tuple[float, float]:
+        """Unit relative and radial, at 70 % of the field's height. They depend on the distance if the pupil walks."""
+        rays = np.linspace(1e-6, self.half_field, 4000)
+        heights = np.tan(rays) * (1 + self._walk_mm(rays) / (distance_mm + self.pupil_mm))
+        angles, radii = np.arctan(heights), self.image_radius(rays)
+        both = np.array([np.gradient(radii, angles), radii / heights]) * angles[0] / radii[0]
+        unit, radial = (100 * float(np.interp(0.7 * heights[-1], heights, each) - 1) for each in both)
+        return unit, radial
 
     def mtf(self, cycles_per_px: Array | float) -> Array:
         """Of the blur, the defocus and a square pixel. It is negative where bars are reversed."""
-        from scipy.special import j1
-
-        spread, disc = np.pi * self.blur_px * cycles_per_px, 2 * np.pi * self.defocus_px * cycles_per_px + 1e-9
-        return np.asarray(np.exp(-2 * spread**2) * np.sinc(cycles_per_px) * 2 * j1(disc) / disc)
+        waves, profile = np.asarray(cycles_per_px), self._disc.sum(axis=0)
+        disc = np.cos(2 * np.pi * waves[..., None] * (np.arange(len(profile)) - len(profile) // 2) / SUBPIXELS) @ profile
+        return np.asarray(np.exp(-2 * (np.pi * self.blur_px * waves) ** 2) * np.sinc(waves) * disc)
 
     def cycles_per_px(self, at_mm: complex, wave_per_mm: complex, distance_mm: float) -> float:
         """The frequency in the picture of bars at a place on a target that is square to the axis."""
@@ -89,19 +103,24 @@ class Endoscope:
 
     def on_rail(self, distance_mm: float, skew_deg: complex, offset_mm: complex = 0) -> Pose:
         """A target that is square to a rail, which points so far from the axis of view."""
-        slope = complex(*np.tan(np.radians([skew_deg.real, skew_deg.imag])))
+        slope = tangents(skew_deg)
         along = (distance_mm + self.pupil_mm) * slope / math.hypot(1, abs(slope))
         return Pose(distance_mm, offset_mm + along, -skew_deg)
 
+    def on_target(self, places: Array, pose: Pose) -> Array:
+        """The points of the target that are seen at places in the field, from its centre and in its radii."""
+        return self._landing(self.slopes(places), pose)
+
+    def slopes(self, places: Array) -> Array:
+        """Where the rays meet a plane at unit distance from the pupil."""
+        angles, local = np.linspace(0, 1.06 * self.half_field, 2000), places - self.axis
+        radius = np.abs(local) + 1e-9
+        heights = np.interp(radius, self.image_radius(angles), np.tan(angles)).astype(radius.dtype)
+        return np.asarray(local * (heights / radius))
+
     def photograph(self, target: Target, pose: Pose, negative: bool = False, seed: int = 0) -> Array:
         """The codes of a picture of an evenly lit target."""
-        tilt = complex(*np.tan(np.radians([pose.tilt_deg.real, pose.tilt_deg.imag])))
-        slopes = self._slopes
-        depth = (pose.distance_mm + self.pupil_mm) * math.hypot(1, abs(tilt)) / (1 - (slopes * tilt.conjugate()).real)
-        points = slopes * depth - pose.offset_mm
-        if tilt:  # lengths along the slope are longer than their projection
-            points += tilt * (points / tilt).real * (math.hypot(1, abs(tilt)) - 1)
-        points *= complex(np.exp(-1j * math.radians(pose.turn_deg)))
+        points = self._landing(self._slopes, pose)
         footprint = np.abs(np.gradient(points, axis=1)) + 1e-9
         ink = np.clip(0.5 - target(points) / footprint, 0, 1)
         return self._expose(PAPER + (INK - PAPER) * (1 - ink if negative else ink), seed)
@@ -113,6 +132,10 @@ class Endoscope:
             light = light * beam.illuminance(np.arctan(np.abs(self._slopes)), self._places.real)
         return self._expose(light, seed)
 
+    def plain(self, light: Callable[[Array], Array], gain: float = 1, seed: int = 0) -> Array:
+        """The codes of a picture of a plain surface, whose light is given by the slope from the axis of view."""
+        return self._expose(gain * PAPER * light(self._slopes - complex(self.slopes(np.zeros(1))[0])), seed)
+
     @cached_property
     def _places(self) -> Array:
         """Every subpixel, from the centre of the field and in its radii."""
@@ -121,27 +144,58 @@ class Endoscope:
 
     @cached_property
     def _slopes(self) -> Array:
-        """Where each subpixel's ray meets a plane at unit distance from the pupil."""
-        angles = np.linspace(0, 1.03 * self.half_field, 2000)
-        radius = np.abs(self._places) + 1e-9
-        heights = np.interp(radius, self.image_radius(angles), np.tan(angles))
-        return np.asarray(self._places * (heights / radius), np.complex64)
+        return self.slopes(self._places)
+
+    def _walk_mm(self, angle: Array) -> Array:
+        return self.walk_mm * (1 - (angle / self.half_field) ** 2)
+
+    def _landing(self, slopes: Array, pose: Pose) -> Array:
+        tilt, reach = pose.tilt, pose.distance_mm + self.pupil_mm
+        spread = slopes * (math.hypot(1, abs(tilt)) / (1 - (slopes * tilt.conjugate()).real))
+        points = spread * reach - pose.offset_mm
+        if self.walk_mm or pose.bow_mm:
+            points += spread * (self._walk_mm(np.arctan(np.abs(slopes))) + pose.bow_mm * np.abs(points / 25) ** 2)
+        if tilt:  # lengths along the slope are longer than their projection
+            points += tilt * (points / tilt).real * (math.hypot(1, abs(tilt)) - 1)
+        return np.asarray(points * complex(np.exp(-1j * math.radians(pose.turn_deg))))
+
+    @cached_property
+    def _opening(self) -> Array:
+        opening = np.clip(0.5 + (1 - _STOPS[self.stop](self._places)) * self.radius_px * SUBPIXELS, 0, 1)
+        return np.asarray(opening, np.float32)
 
     @cached_property
     def _transmission(self) -> Array:
-        opening = np.clip(0.5 + (1 - _STOPS[self.stop](self._places)) * self.radius_px * SUBPIXELS, 0, 1)
-        return np.asarray(opening * (1 - self.vignetting * np.abs(self._places) ** 2), np.float32)
+        return np.asarray(self._opening * (1 - self.vignetting * np.abs(self._places) ** 2), np.float32)
+
+    @cached_property
+    def _disc(self) -> Array:
+        """The circle of confusion, in subpixels."""
+        reach = math.ceil(self.defocus_px * SUBPIXELS)
+        offsets = np.arange(-reach, reach + 1)
+        disc = np.clip(0.5 + self.defocus_px * SUBPIXELS - np.hypot(offsets, offsets[:, None]), 0, 1)
+        return np.asarray(disc / disc.sum())
 
     def _expose(self, scene: Array, seed: int) -> Array:
-        light: Array = np.asarray(scene * self._transmission + SURROUND, np.float32)
+        if self.shake_px:
+            scene = cv2.filter2D(scene, -1, _streak(self.shake_px * SUBPIXELS))
+        light: Array = np.asarray(scene * self._transmission, np.float32)
+        if self.veil:
+            light += self.veil * (light.sum() / self._opening.sum() * self._opening - light)
+        light += SURROUND
         if self.blur_px:
             light = cv2.GaussianBlur(light, (0, 0), self.blur_px * SUBPIXELS)
         if self.defocus_px:
-            reach = math.ceil(self.defocus_px * SUBPIXELS)
-            offsets = np.arange(-reach, reach + 1)
-            disc = np.clip(0.5 + self.defocus_px * SUBPIXELS - np.hypot(offsets, offsets[:, None]), 0, 1)
-            light = cv2.filter2D(light, -1, disc / disc.sum())
+            light = cv2.filter2D(light, -1, self._disc)
         return self.sensor.expose(cv2.resize(light, self.size_px, interpolation=cv2.INTER_AREA), seed)
+
+
+def _streak(path: complex) -> Array:
+    """The kernel of an even movement, band-limited so that a short one blurs no more than it should."""
+    offsets = np.arange(-math.ceil(abs(path) / 2) - 4, math.ceil(abs(path) / 2) + 5)
+    places = path * np.linspace(-0.48, 0.48, 25)[:, None]
+    across, down = (np.sinc(offsets - part) * np.sinc((offsets - part) / 5) for part in (places.real, places.imag))
+    return np.asarray(down.T @ across / np.sum(down.T @ across))
 
 
 # Each is below 1 inside the stop, whose farthest point is at 1.

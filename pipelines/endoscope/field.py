@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from statistics import fmean
 
 import numpy as np
 
@@ -86,19 +87,28 @@ def _direction(geometry: Geometry, rings: Rings) -> Values:
 
 
 def distortion(repeats: Sequence[Geometry], settings: Distortion) -> Findings:
-    found = Findings(statements=[_convention(settings)], plots=[_curves(repeats[0], settings)])
+    found = Findings(statements=[_convention(settings, _distance_mm(repeats[0]))], plots=[_curves(repeats[0], settings)])
     found.add_means([_distortions(each, settings) for each in repeats])
     _doubt_extrapolation(found, repeats, ["distortion", "radial_distortion"])
     return found
 
 
-def _distortions(geometry: Geometry, settings: Distortion) -> Values:
-    def angle(model: Model, radius: float) -> Array:
-        half, share = geometry.half_field(model, radius), standard.DISTORTION_AT
-        return np.asarray(share * half if settings.at == "angle" else math.atan(share * math.tan(half)))
+def _distance_mm(geometry: Geometry) -> float:
+    """Of the dots, else of the rings. The pupil walks with the angle, so distortion depends on it."""
+    last = geometry.seen[-1]
+    return fmean(each.sighting.distance_mm for each in geometry.seen if each.is_rings == last.is_rings)
 
-    unit = geometry.measure(lambda model, radius: float(_unit_relative(model.lens, angle(model, radius), settings)))
-    radial = geometry.measure(lambda model, radius: float(_radial(model.lens, angle(model, radius))))
+
+def _distortions(geometry: Geometry, settings: Distortion) -> Values:
+    distance_mm = _distance_mm(geometry)
+
+    def place(model: Model, radius: float) -> tuple[Lens, Array]:
+        half, share = geometry.half_field(model, radius), standard.DISTORTION_AT
+        angle = share * half if settings.at == "angle" else math.atan(share * math.tan(half))
+        return model.lens_at(distance_mm), np.asarray(angle)
+
+    unit = geometry.measure(lambda model, radius: float(_unit_relative(*place(model, radius), settings)))
+    radial = geometry.measure(lambda model, radius: float(_radial(*place(model, radius))))
     # Heights on a flat target need no angle, and so no pupil.
     by_height = geometry.knows_pupil or settings.at == "height"
     flat = geometry.knows_pupil or (by_height and settings.surface == "flat")
@@ -114,19 +124,20 @@ def _image_radius(lens: Lens, angle: Array) -> tuple[Array, Array]:
 
 def _unit_relative(lens: Lens, angle: Array, settings: Distortion) -> Array:
     magnification = (
-        _image_radius(lens, angle)[1] * lens.scale * (np.cos(angle) ** 2 if settings.surface == "flat" else 1)
+        _image_radius(lens, angle)[1] * lens.axial_scale * (np.cos(angle) ** 2 if settings.surface == "flat" else 1)
     )
     return np.asarray(100 * (magnification / settings.eta - 1))
 
 
 def _radial(lens: Lens, angle: Array) -> Array:
-    return np.asarray(100 * (_image_radius(lens, angle)[0] * lens.scale / np.tan(angle) - 1))
+    return np.asarray(100 * (_image_radius(lens, angle)[0] * lens.axial_scale / np.tan(angle) - 1))
 
 
 def _curves(geometry: Geometry, settings: Distortion) -> Plot:
     def both(model: Model) -> Array:
         angles = np.arctan(HEIGHTS * math.tan(geometry.half_field(model)))
-        return np.append(_radial(model.lens, angles), _unit_relative(model.lens, angles, settings))
+        lens = model.lens_at(_distance_mm(geometry))
+        return np.append(_radial(lens, angles), _unit_relative(lens, angles, settings))
 
     values, shares = geometry.optics.propagate(both)
     U = 2 * np.linalg.norm(list(shares.values()), axis=0)
@@ -134,7 +145,7 @@ def _curves(geometry: Geometry, settings: Distortion) -> Plot:
     return distortion_plot(list(zip(labels, np.split(values, 2), np.split(U, 2), strict=False)))
 
 
-def _convention(settings: Distortion) -> Text:
+def _convention(settings: Distortion, distance_mm: float) -> Text:
     surface = {
         "sphere": Text("a sphere about the pupil", "以入瞳为中心的球面"),
         "flat": Text("a flat surface", "平面"),
@@ -142,9 +153,10 @@ def _convention(settings: Distortion) -> Text:
     at = {"height": Text("height on a flat target", "平面视场高度"), "angle": Text("angle", "入瞳视场角")}[settings.at]
     return Text(
         f"Unit relative distortion is the radial magnification on {surface}, at 70 % of the field's {at}, "
-        f"against that on the axis, with η = {settings.eta:g}. Barrel distortion is negative.",
+        f"against that on the axis, with η = {settings.eta:g} and the target at {distance_mm:.3g} mm. "
+        "Barrel distortion is negative.",
         f"单位相对畸变取{surface.zh}上、{at.zh} 70 % 处的径向放大率相对于轴上的变化，"
-        f"η = {settings.eta:g}；桶形畸变为负。",
+        f"η = {settings.eta:g}，测标距离为 {distance_mm:.3g} mm；桶形畸变为负。",
     )
 
 

@@ -12,6 +12,7 @@ from ...standards.decision import Measured
 from ...vision.field_stop import FieldStop
 from ...vision.rays import Array
 from .findings import DISTANCE, PUPIL
+from .job import EndoscopeJob
 from .sightings import Seen, u_centre
 
 MISFIT = 0.004  # of the field's radius, RMS
@@ -78,11 +79,13 @@ def has_travel(seen: Sequence[Seen]) -> bool:
     return bool(distances) and max(distances) >= LEAST_TRAVEL * min(distances)
 
 
-def fit_geometry(seen: Sequence[Seen], u_distance_mm: float, pupil: Measured | None) -> Geometry:
+def fit_geometry(seen: Sequence[Seen], job: EndoscopeJob, pupil: Measured | None) -> Geometry:
     frame = seen[0].frame
     given = None if pupil is None else (pupil.value, pupil.U / pupil.k)
-    known = Known(u_distance_mm, given, u_centre(frame), U_STRETCH[frame.stop.shape])
-    geometry = Geometry(seen, fit_optics([each.sighting for each in seen], known), bool(given) or has_travel(seen))
+    u_distance_mm, u_bow_mm = map(standard.rectangular, (job.distance_mpe_mm, job.target_flatness_mm))
+    known = Known(u_distance_mm, given, u_centre(frame), U_STRETCH[frame.stop.shape], u_bow_mm)
+    optics = fit_optics([each.sighting for each in seen], known)
+    geometry = Geometry(seen, optics, bool(given) or has_travel(seen), job.target_mpe_um)
     if not _is_credible(geometry):
         for each in seen:  # is one frame at fault by itself, at whatever distance it was really taken?
             anywhere = replace(known, u_distance_mm=each.sighting.distance_mm / 4)
@@ -97,7 +100,7 @@ def fit_geometry(seen: Sequence[Seen], u_distance_mm: float, pupil: Measured | N
 
 def _is_credible(geometry: Geometry) -> bool:
     optics, model = geometry.optics, geometry.optics.model
-    overruled = max(optics.discord(kind) for kind in ("lens", "pupil", "blur"))
+    overruled = max(optics.discord(kind) for kind in ("lens", "pupil", "blur", "flatness"))
     # Each distance adds its own share to their discord.
     overruled = max(overruled, optics.discord("distance") - np.sqrt(len(geometry.seen)) + 1)
     angles: Array = model.lens.angle(np.linspace(0, 1, 50))

@@ -171,6 +171,13 @@ class Lighting(Section):
             "Least light at the rim, % of a Lambertian source's", "视场边缘照度至少为余弦辐射体的百分之几", gt=0, le=100
         ),
     ] = 10
+    screen_mpe_deg: Annotated[
+        PositiveFloat,
+        about("How far the screen may be from square to the axis of view, °", "屏与视轴垂直度的最大允许误差，°", le=10),
+    ] = 1
+    most_glare_percent: Annotated[
+        PositiveFloat, about("The endoscope's greatest veiling glare, %", "内窥镜杂光系数的上限，%", le=20)
+    ] = 3
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -253,6 +260,10 @@ class EndoscopeJob(Job):
         PositiveFloat,
         about("Greatest error of the ring and dot targets, µm", "圆环和圆斑测标的最大允许误差，µm", le=1000),
     ] = standard.RING_MPE_UM
+    target_flatness_mm: Annotated[
+        PositiveFloat,
+        about("Their greatest bow over 50 mm, mm", "上述测标在 50 mm 范围内的最大弯曲量，mm", le=2),
+    ] = 0.05
     frame_is_field: Annotated[
         bool, about("The endoscope's own sensor bounds its field", "视场由内窥镜自带的图像传感器限定")
     ] = False

@@ -27,9 +27,12 @@ from .job import Lighting
 SPOT = 0.025  # the radius of each place that is read, in radii of the field
 RIM = 0.95
 U_PLACE = 0.015  # how far from 0.9 of the radius lenses put 0.9 of the angle
+WIDEST_EDGE = standard.EDGE * math.radians(70)  # of the widest field that 6.2.2 provides for
 BLACK = Text("black level", "暗电平")
 PLACE = Text("place in the field", "测量点位置")
 ANGLE = Text("field angle", "视场角")
+GLARE = Text("veiling glare", "杂光")
+SCREEN = Text("tilt of the screen", "屏的倾斜")
 NO_ANGLE = Text(
     "it needs the pupil field angle. Add pictures of the rings, or readings of that angle.",
     "需要入瞳视场角。请补充同心圆图片或该角的读数。",
@@ -44,6 +47,7 @@ class Setup:
     angle: float
     power: float = 1  # of the tone
     black: float = 1  # the share of the light outside the field that is taken off
+    glare: float = 0  # the same of the field's mean light
 
 
 def lighting(
@@ -55,6 +59,7 @@ def lighting(
 ) -> Findings:
     found = Findings(statements=[_convention(settings)])
     setup, changes = _setup(field, geometry, max(frame.u_tone for frame in (*uniform, *lit)))
+    changes[GLARE] = replace(setup, glare=standard.rectangular(settings.most_glare_percent / 100))
     repeats, fills = [], []
     for number in range(max(len(uniform), len(lit))):
         frames = _pair(uniform[number % len(uniform)], lit[number] if lit else None)
@@ -148,7 +153,8 @@ def _levels(frame: Frame, spots: Array, setup: Setup) -> tuple[Array, Array]:
     # The mean of the middle half, for dust and hot pixels. Compression ties about four pixels together.
     levels = np.array([np.sort(own)[len(own) // 4 : len(own) - len(own) // 4].mean() for own in pixels])
     noise = np.array([np.std(np.diff(own)) * math.sqrt(2 / len(own)) for own in pixels])
-    levels = np.maximum(levels**setup.power - setup.black * black**setup.power, 1e-6)
+    veil = setup.glare * small[frame.stop.mask(small.shape, 0, factor)].mean() if setup.glare else 0
+    levels = np.maximum(levels**setup.power - setup.black * black**setup.power - veil, 1e-6)
     return levels, np.minimum(noise / levels, 1)
 
 
@@ -196,6 +202,9 @@ def _values(
         # Half the difference of two spots; or the mean of four over one.
         gain = 100 / math.sqrt(2) if name == "edge_uniformity" else value * math.sqrt(1.25)
         budget = {part: other[name] - value for part, other in changed.items()}
+        if name == "edge_uniformity":  # a screen's illuminance goes as the cube of the cosine of incidence
+            tilt = math.radians(standard.rectangular(settings.screen_mpe_deg))
+            budget[SCREEN] = 100 * 3 * math.tan(setup.angle or WIDEST_EDGE) * tilt
         measured = Measured.of(value, budget | {"scatter": gain * noise, "reference": gain * source})
         values[name] = advice or (NO_ANGLE if powers.get(name) and not angled else measured)
     return values

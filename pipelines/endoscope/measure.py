@@ -57,7 +57,7 @@ def measure_rings(
         job = _job(pupil_distance_mm, rings={"diameters_mm": list(diameters_mm), "frames": [shot]})
         assert job.rings
         seen = see_rings(frame, job.rings.diameters_mm, job.rings.frames[0].distance_mm)
-        geometry, shapes = fit_geometry([seen], U_DISTANCE_MM, _pupil(job)), seen.shapes
+        geometry, shapes = fit_geometry([seen], job, _pupil(job)), seen.shapes
         found.add(field_and_direction([geometry], job.rings, distance_mm))
         if len(rings) >= 3:
             found.add(distortion([geometry], Distortion()))

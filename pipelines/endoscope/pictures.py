@@ -1,7 +1,6 @@
 """The items of a job that come from pictures."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 from ...errors import Text
 from ...standards import endoscope as standard
@@ -36,8 +35,7 @@ def measure_pictures(
         return frame
 
     u_distance = standard.rectangular(job.distance_mpe_mm)
-    repeats = [fit_geometry(seen, u_distance, pupil) for seen in _sightings(job, load, found)]
-    repeats = [replace(each, target_mpe_um=job.target_mpe_um) for each in repeats]
+    repeats = [fit_geometry(seen, job, pupil) for seen in _sightings(job, load, found)]
     geometry = next((each for each in repeats if each.knows_pupil), repeats[0] if repeats else None)
     if job.rings:
         found.add(field_and_direction(_showing(repeats, rings=True), job.rings, job.working_distance_mm))

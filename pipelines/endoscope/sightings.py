@@ -98,7 +98,7 @@ def see_dots(frame: Frame, target: Distortion, distance_mm: float) -> Seen:
         "the target does not match circle_mm, dot_mm and dot_radius_mm", "测标与 circle_mm、dot_mm、dot_radius_mm 不符"
     )
     unseen = target.circle_mm if len(marks) == len(edges) else None
-    return Seen(frame, Sighting(Marks.joined(marks), distance_mm, origin, turn), shapes, listed, next_ring_mm=unseen)
+    return Seen(frame, Sighting(Marks.joined(marks), distance_mm, origin, turn, 1), shapes, listed, next_ring_mm=unseen)
 
 
 def _four_dots(frame: Frame) -> tuple[Array, Array, int]:
@@ -156,6 +156,6 @@ def _see_grid(frame: Frame, pitch_mm: float, distance_mm: float) -> Seen:
     places = places - places[first]
     turn = float(np.angle(np.vdot(places, points - points[first])))
     some = np.unique(np.linspace(0, len(points) - 1, MOST_DOTS_FITTED).astype(int))
-    sighting = Sighting(Marks.grid(points[some], pitch_mm * places[some], turn), distance_mm, points[first], turn)
+    sighting = Sighting(Marks.grid(points[some], pitch_mm * places[some], turn), distance_mm, points[first], turn, 1)
     listed = Text("the dots do not match a square grid of pitch_mm", "点阵与点距为 pitch_mm 的正方形点阵不符")
     return Seen(frame, sighting, grid_shapes(grid, fit.kept), listed)

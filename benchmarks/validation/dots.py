@@ -1,0 +1,43 @@
+"""Distortion from the four-dot target or a grid in a job, and from the same grid by `measure dots`."""
+
+import math
+
+import cv2
+import numpy as np
+
+from graticule import measure_dots
+from graticule.datasets import endoscope_targets as targets
+
+from .endoscopes import Bench, outcome
+from .trials import Draw
+
+
+def trial(seed):
+    bench = Bench(Draw(seed))
+    scope = bench.cut_by_frame(bench.endoscope(bench.between(200, 260)))
+    size, bow_mm = bench.flat_target()
+    height_mm = 25 / bench.between(*((0.85, 0.94) if bench.draw.advised else (0.65, 1.05)))
+    pose = bench.pose(height_mm / math.tan(scope.half_field) - scope.pupil_mm, bench.any_way(bench.up_to(1, 3)), bow_mm)
+    grid = bench.one_of({}, {"pitch_mm": bench.one_of(2.5, 3, 4)})
+    target = targets.dot_grid(size * grid["pitch_mm"]) if grid else targets.four_dots(50 * size, 4 * size, 17.5 * size)
+    codes = scope.photograph(target, pose, bench.one_of(False, False, True), bench.seed())
+    bench.state_pupil(scope)
+    bench.drawn |= grid
+
+    unit, radial = scope.distortions_percent(pose.distance_mm)
+    most = max(abs(unit) + bench.margin(2, 5), 0.1)
+    tables = {
+        "nominal": {"distortion_percent": math.copysign(most / 1.1, unit)},
+        "distortion": grid | {"frames": [bench.shot("dots.jpg", pose)]},
+    }
+    items, refusal = bench.run(tables, {"dots.jpg": codes})
+    truths = {
+        "distortion": ("unit relative distortion", "%", unit, (-most, most)),
+        "radial_distortion": ("radial distortion", "%", radial),
+    }
+    if grid:
+        saved = cv2.imdecode(np.frombuffer(bench.camera.save(codes), np.uint8), cv2.IMREAD_GRAYSCALE)
+        alone, also = outcome(lambda: measure_dots(saved, tone=bench.keys.get("tone")))
+        items, refusal = items | {"alone": alone.get("radial_distortion")}, refusal or also
+        truths["alone"] = ("radial distortion, grid alone", "%", radial)
+    return bench.trial(items, refusal, truths)
