@@ -20,6 +20,7 @@ from .marks import Marks, Sighting
 PROJECTION = 1.0
 DEPARTURES = (0.02, 0.01, 0.005)
 TILT = 0.06  # as a tangent
+ROCKING = 0.005  # the same, of a target on a rail between two frames
 EDGE_SHIFT = 0.002  # of the field's radius: tone and blur move every edge of a dot alike
 UNKNOWN_PUPIL_MM = (3.0, 4.0)
 WALK_MM = 2.5  # times θ/sin θ - 1: a front lens that bends the rays moves the pupil too (Gennery, 2006)
@@ -130,6 +131,7 @@ class Known:
     u_centre: float = 0.01  # how far the centre of distortion may be from the field's
     u_stretch: float = 0.002
     u_bow_mm: float = 0.03
+    on_rail: bool = False  # the rings keep their tilt. A ring alone looks the same when it leans the other way
 
 
 @dataclass(frozen=True, eq=False)
@@ -178,17 +180,21 @@ def fit_optics(sightings: Sequence[Sighting], known: Known) -> Optics:
     values, sigmas, kinds = map(np.array, zip(*_beforehand(sightings, known), strict=True))
     expected, scatter = values.copy(), np.full(len(sightings), 3 * LEAST_SCATTER)
     targets = np.array([each.target for each in sightings])
+    carried = np.flatnonzero(targets == 0) if known.on_rail else np.zeros(0, int)
 
     def residuals(trial: Array) -> Array:
-        seen = Model.of(trial, targets).misses(marks) * marks.weights / scatter[marks.sighting]
-        return np.concatenate([seen, (trial - expected) / sigmas])
+        model = Model.of(trial, targets)
+        seen = model.misses(marks) * marks.weights / scatter[marks.sighting]
+        rocking = np.diff(model.tilts[carried]) / ROCKING
+        return np.concatenate([seen, (trial - expected) / sigmas, rocking.real, rocking.imag])
 
     for _ in range(2):  # the second time with the scatter that the first one showed
         fit = least_squares(residuals, values, x_scale="jac", ftol=1e-6, max_nfev=40)
         values, misses = fit.x, Model.of(fit.x, targets).misses(marks)
         rms = np.sqrt(np.bincount(marks.sighting, misses**2) / np.bincount(marks.sighting))
         scatter = np.maximum(rms, LEAST_SCATTER)
-    return Optics(values, fit.fun, fit.jac, np.append(["scatter"] * len(misses), kinds), tuple(rms), targets)
+    kinds = np.array(["scatter"] * len(misses) + list(kinds) + ["plane"] * 2 * len(carried[1:]))
+    return Optics(values, fit.fun, fit.jac, kinds, tuple(rms), targets)
 
 
 def _beforehand(sightings: Sequence[Sighting], known: Known) -> list[tuple[float, float, str]]:

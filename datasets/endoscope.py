@@ -25,6 +25,7 @@ class Pose:
     tilt_deg: complex = 0  # the side of the target that leans away
     turn_deg: float = 0
     bow_mm: float = 0  # how far it bends away, 25 mm from its centre
+    saddle_mm: complex = 0  # the same along one line, with the opposite across it; with the bow, it makes a curl
 
     @property
     def tilt(self) -> complex:
@@ -153,8 +154,9 @@ class Endoscope:
         tilt, reach = pose.tilt, pose.distance_mm + self.pupil_mm
         spread = slopes * (math.hypot(1, abs(tilt)) / (1 - (slopes * tilt.conjugate()).real))
         points = spread * reach - pose.offset_mm
-        if self.walk_mm or pose.bow_mm:
-            points += spread * (self._walk_mm(np.arctan(np.abs(slopes))) + pose.bow_mm * np.abs(points / 25) ** 2)
+        if self.walk_mm or pose.bow_mm or pose.saddle_mm:
+            bend = (pose.bow_mm * np.abs(points) ** 2 + (pose.saddle_mm * points**2).real) / 25**2
+            points += spread * (self._walk_mm(np.arctan(np.abs(slopes))) + bend)
         if tilt:  # lengths along the slope are longer than their projection
             points += tilt * (points / tilt).real * (math.hypot(1, abs(tilt)) - 1)
         return np.asarray(points * complex(np.exp(-1j * math.radians(pose.turn_deg))))

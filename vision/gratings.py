@@ -12,6 +12,7 @@ from .rays import Array, enlarge
 TILE_PX, STRIDE_PX, SPECTRUM = 12, 2, 24
 SLOWEST = 2.1 / TILE_PX  # cycles per pixel that a tile can tell from an edge; coarser bars are sought in a smaller copy
 PURE = 0.7  # the share of a tile's variance that one wave must explain
+NOISIEST = 0.6  # the greatest share of it that is put down to noise, and left out of that count
 FAINTEST = 0.008  # the least amplitude worth a look, as a share of the picture's range
 MOST_TILES, TILES_AT_ONCE = 160_000, 4000
 
@@ -42,12 +43,16 @@ def find_gratings(light: Array) -> list[Patch]:
     guesses, factor = [], 1.0
     while min(light.shape) / factor > 5 * TILE_PX:
         small = cv2.resize(light, None, None, 1 / factor, 1 / factor, cv2.INTER_AREA)
-        for centre, wave, size in _pure_regions(small, FAINTEST * span, 0.75 if factor == 1 else 0.36):
-            guesses.append((enlarge(centre, factor), wave / factor, size * factor))
+        tiles, purities = _tile_waves(small, FAINTEST * span)
+        sought = (np.abs(tiles) > SLOWEST) & (np.abs(tiles) < (0.75 if factor == 1 else 0.36))
+        for noisy, purity in enumerate(purities):
+            for centre, wave, size in _regions(tiles, purity * sought):
+                guesses.append((noisy, enlarge(centre, factor), wave / factor, size * factor))
         factor *= 1.5
     waves: list[_Wave] = []
-    for centre, wave, size in sorted(guesses, key=lambda guess: -guess[2])[:1500]:
-        if not any(abs(centre - known.centre) < known.size for known in waves):
+    # Allowing for noise finds faint patches but runs clear ones together, so those guesses only fill gaps.
+    for noisy, centre, wave, size in sorted(guesses, key=lambda guess: (guess[0], -guess[3]))[:1500]:
+        if not any(abs(centre - known.centre) < known.size + noisy * size / 2 for known in waves):
             waves += filter(None, [_fit_wave(light, centre, wave, size)])
     return _against_ground(light, waves) if waves else []
 
@@ -64,19 +69,24 @@ def pixels_near(light: Array, centre: complex, radius: float) -> tuple[Array, Ar
     return offsets[inside], light[np.ix_(rows, columns)][inside].astype(float)
 
 
-def _pure_regions(light: Array, faintest: float, fastest: float) -> list[tuple[complex, complex, float]]:
-    """The centre, wave and radius of each run of tiles that hold one and the same wave."""
+def _tile_waves(light: Array, faintest: float) -> tuple[Array, Array]:
+    """The strongest wave about each place, and its two purities."""
     fine = light - cv2.GaussianBlur(light, (0, 0), 1.5)
     tiles = sliding_window_view(fine, (TILE_PX, TILE_PX))[::STRIDE_PX, ::STRIDE_PX]
     half = TILE_PX // 2
     power = cv2.blur(fine * fine, (half, half))[half::STRIDE_PX, half::STRIDE_PX][: len(tiles), : tiles.shape[1]]
     busy = power > max(faintest**2 / 2, np.percentile(power, 100 * max(1 - MOST_TILES / power.size, 0)))
-    waves, purity = np.zeros(busy.shape, complex), np.zeros(busy.shape, np.float32)
+    waves, purities = np.zeros(busy.shape, complex), np.zeros((2, *busy.shape), np.float32)
     rows, columns = np.nonzero(busy)
     for start in range(0, len(rows), TILES_AT_ONCE):
         some = rows[start : start + TILES_AT_ONCE], columns[start : start + TILES_AT_ONCE]
-        waves[some], purity[some] = _strongest_waves(tiles[some])
-    pure = (purity > PURE) & (np.abs(waves) > SLOWEST) & (np.abs(waves) < fastest)
+        waves[some], purities[:, *some] = _strongest_waves(tiles[some])
+    return waves, purities
+
+
+def _regions(waves: Array, purity: Array) -> list[tuple[complex, complex, float]]:
+    """The centre, wave and radius of each run of tiles that hold one and the same wave."""
+    pure = purity > PURE
     for axis in (0, 1):  # part neighbours that hold different waves
         pure &= ~(np.roll(pure, 1, axis) & (np.abs(waves**2 - np.roll(waves, 1, axis) ** 2) > 0.6 * np.abs(waves) ** 2))
     count, labels, boxes, middles = cv2.connectedComponentsWithStats(pure.astype(np.uint8), connectivity=4)
@@ -91,13 +101,17 @@ def _pure_regions(light: Array, faintest: float, fastest: float) -> list[tuple[c
 
 
 def _strongest_waves(tiles: Array) -> tuple[Array, Array]:
-    """Each tile's strongest wave, and the share of the tile that it explains."""
+    """Each tile's strongest wave, and the share that it explains of the tile, and of the tile less its noise."""
     taper = np.sin(np.pi * (np.arange(TILE_PX, dtype=np.float32) + 0.5) / TILE_PX)
     window = np.outer(taper, taper)
     power = np.abs(rfft2(tiles * window, (SPECTRUM, SPECTRUM))).reshape(len(tiles), SPECTRUM * (SPECTRUM // 2 + 1)) ** 2
     rows, columns = np.divmod(power.argmax(axis=1), SPECTRUM // 2 + 1)
     total = np.sum(tiles * tiles * window, axis=(1, 2)) * window.sum()
-    return columns / SPECTRUM + 1j * np.fft.fftfreq(SPECTRUM)[rows], 2 * power.max(axis=1) / (total + 1e-20)
+    some = power[:, ::5]
+    floor = np.partition(some, some.shape[1] // 2)[:, some.shape[1] // 2] / np.log(2)
+    noise = np.minimum(floor * window.sum() ** 2 / np.sum(window**2), NOISIEST * total)
+    purities = 2 * power.max(axis=1) / (np.array([total, total - noise]) + 1e-20)
+    return columns / SPECTRUM + 1j * np.fft.fftfreq(SPECTRUM)[rows], purities
 
 
 def _fit_wave(light: Array, centre: complex, wave: complex, size: float) -> _Wave | None:
@@ -119,7 +133,7 @@ def _fit_wave(light: Array, centre: complex, wave: complex, size: float) -> _Wav
         solution = np.linalg.lstsq(terms * weights[:, None], values * weights)[0]
         height, wave = complex(*solution[:2]), wave + complex(*solution[2:4])
     rest = (values - terms @ solution) * weights
-    if np.mean(rest**2) > 0.5 * abs(height) ** 2 * np.mean(weights**2) or abs(wave / guess - 1) > 0.2:
+    if np.mean(rest**2) > 0.75 * abs(height) ** 2 * np.mean(weights**2) or abs(wave / guess - 1) > 0.2:
         return None
     # Sharp bars are flatter than their fundamental, by their third harmonic.
     third = np.sum(rest * weights * ((carrier * height / abs(height)) ** 3).real) * 2 / np.sum(weights**2)
@@ -139,4 +153,5 @@ def _against_ground(light: Array, waves: list[_Wave]) -> list[Patch]:
     return [
         Patch(wave.centre, wave.wave, wave.size, wave.amplitude / half, wave.u_amplitude / half)
         for wave, half in zip(waves, halves.tolist(), strict=True)
+        if half > np.median(halves) / 5  # else it is a ripple on the bare ground
     ]

@@ -34,8 +34,8 @@ class Edge:
         counts = np.bincount((self.columns % 1 * BINS_PER_PX).astype(int), minlength=BINS_PER_PX)
         return bool(counts.min() >= 0.4 * counts.mean())
 
-    def response(self, rows: slice | Array = slice(None)) -> Array:
-        """At FREQUENCIES."""
+    def response(self, rows: slice | Array = slice(None), share: float = 1) -> Array:
+        """At FREQUENCIES, from some of the rows and a share of the room on either side."""
         cosine = 1 / np.hypot(1, self.slope)
         reach = int(min(self.columns.min(), self.light.shape[1] - 1 - self.columns.max()) * cosine * BINS_PER_PX)
         across = (np.arange(self.light.shape[1]) - self.columns[rows, None]) * cosine * BINS_PER_PX
@@ -48,7 +48,7 @@ class Edge:
         )
         line = np.diff(np.interp(np.arange(-reach, reach) + 0.5, places, levels))
         offsets = np.arange(1 - reach, reach) / BINS_PER_PX
-        line *= _taper(offsets, offsets[-1])
+        line *= _taper(offsets, min(max(share * offsets[-1], 4 * self.width), offsets[-1]))
         # Far from the edge there is only flare, which is smooth, and noise: those tails count at low frequencies alone.
         core = _taper(offsets, 4 * self.width)
         waves = np.exp(-2j * np.pi * np.outer(FREQUENCIES, offsets))

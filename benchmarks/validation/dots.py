@@ -15,9 +15,9 @@ from .trials import Draw
 def trial(seed):
     bench = Bench(Draw(seed))
     scope = bench.cut_by_frame(bench.endoscope(bench.between(200, 260)))
-    size, bow_mm = bench.flat_target()
+    size, bends_mm = bench.flat_target()
     height_mm = 25 / bench.between(*((0.85, 0.94) if bench.draw.advised else (0.65, 1.05)))
-    pose = bench.pose(height_mm / math.tan(scope.half_field) - scope.pupil_mm, bench.any_way(bench.up_to(1, 3)), bow_mm)
+    pose = bench.pose(height_mm / math.tan(scope.half_field) - scope.pupil_mm, bench.any_way(bench.up_to(1, 3)), bends_mm)
     grid = bench.one_of({}, {"pitch_mm": bench.one_of(2.5, 3, 4)})
     target = targets.dot_grid(size * grid["pitch_mm"]) if grid else targets.four_dots(50 * size, 4 * size, 17.5 * size)
     codes = scope.photograph(target, pose, bench.one_of(False, False, True), bench.seed())
@@ -37,7 +37,8 @@ def trial(seed):
     }
     if grid:
         saved = cv2.imdecode(np.frombuffer(bench.camera.save(codes), np.uint8), cv2.IMREAD_GRAYSCALE)
-        alone, also = outcome(lambda: measure_dots(saved, tone=bench.keys.get("tone")))
+        flatness = 100 * bench.keys.get("target_flatness_mm", 0.05) / 50
+        alone, also = outcome(lambda: measure_dots(saved, flatness_percent=flatness, tone=bench.keys.get("tone")))
         items, refusal = items | {"alone": alone.get("radial_distortion")}, refusal or also
         truths["alone"] = ("radial distortion, grid alone", "%", radial)
     return bench.trial(items, refusal, truths)

@@ -134,14 +134,16 @@ class Bench:
         return scope
 
     def flat_target(self):
-        """Its true size over the listed one, and its bow: of glass, or past advice of a print, which the job says."""
+        """Its true size over the listed one, and its bends: of glass, or past advice of a print, which the job says."""
         mpe_um, flatness_mm = (3, 0.05) if self.draw.advised else self.one_of((3, 0.05), (100, 0.3))
         if mpe_um > 3:
             self.keys |= {"target_mpe_um": mpe_um, "target_flatness_mm": flatness_mm}
-        return 1 + self.within(mpe_um / 1000) / 50, self.within(flatness_mm)
+        bow_mm = self.within(flatness_mm)
+        saddle_mm = self.any_way(self.between(0, flatness_mm - abs(bow_mm)))
+        return 1 + self.within(mpe_um / 1000) / 50, (bow_mm, saddle_mm)
 
-    def pose(self, distance_mm, offset_mm, bow_mm=0):
-        return Pose(distance_mm, offset_mm, self.any_way(self.up_to(4, 10)), self.between(0, 360), bow_mm)
+    def pose(self, distance_mm, offset_mm, bends_mm=()):
+        return Pose(distance_mm, offset_mm, self.any_way(self.up_to(4, 10)), self.between(0, 360), *bends_mm)
 
     def shot(self, name, pose):
         """A frame's keys, with its distance as the bench reads it."""

@@ -20,11 +20,11 @@ def trial(seed):
     scope = bench.cut_by_frame(bench.endoscope(bench.between(190, 240)))
     diameters, heights_mm = _layout(bench)
     distances = [height / math.tan(scope.half_field) - scope.pupil_mm for height in heights_mm]
-    size, bow_mm = bench.flat_target()
+    size, bends_mm = bench.flat_target()
     target = targets.rings([size * each for each in diameters], bench.between(0.3, 0.5))
     slope, negative = tangents(bench.any_way(bench.up_to(3, 6))), bench.one_of(False, False, True)
     # The rail passes near the axis of view, about halfway along.
-    start = bench.pose(0, bench.any_way(bench.up_to(0.5, 3)) - slope * (np.mean(distances) + scope.pupil_mm), bow_mm)
+    start = bench.pose(0, bench.any_way(bench.up_to(0.5, 3)) - slope * (np.mean(distances) + scope.pupil_mm), bends_mm)
     poses = {f"rings-{n}.jpg": _carried(bench, scope, start, slope, mm) for n, mm in enumerate(distances)}
     pictures = {name: scope.photograph(target, pose, negative, bench.seed()) for name, pose in poses.items()}
     rings = {"diameters_mm": diameters, "frames": [bench.shot(name, pose) for name, pose in poses.items()]}

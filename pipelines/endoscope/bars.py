@@ -13,6 +13,7 @@ from ...standards.decision import Measured
 from ...standards.results import Listing, Plot, Series, Shape, Verdict
 from ...standards.rounding import rounded
 from ...vision.gratings import Patch
+from .findings import SHARPENING
 from .frames import Frame, circle
 from .job import Resolution
 
@@ -20,9 +21,7 @@ FASTEST = 0.47  # cycles per pixel along a row or column; any faster and bars be
 U_GROUND = 0.03  # relative, of the contrast of large areas
 U_CODING = 0.02  # relative: what compression and the pixel grid do to a faint wave
 SHARPENED = 1.35  # no lens gives bars more than 4/π of the contrast of large areas
-HALO = 0.01  # of the field stop's edge, above which the camera sharpens
 U_SHARPENING = 0.35  # relative: an unsharp mask may double a faint contrast
-SHARPENING = Text("sharpening", "锐化")
 INTERPOLATION = Text("interpolation", "插值")
 GROUND = Text("large-area contrast", "大面积对比度")
 _PIXELS = Text(
@@ -100,7 +99,7 @@ def limit_of(frame: Frame, ladder: Ladder, target: Target) -> Limit:
     last = min(map(len, runs)) - 1
     if advice := _fault(frame, ladder, target, last):
         return Limit(advice)
-    of_contrast = {"tone": frame.u_tone, GROUND: U_GROUND, SHARPENING: U_SHARPENING * (frame.stop.halo > HALO)}
+    of_contrast = {"tone": frame.u_tone, GROUND: U_GROUND, SHARPENING: U_SHARPENING * frame.is_sharpened}
     crossings = [
         _crossing(run, ladder.patches.get((len(run), direction)), target, of_contrast)
         for direction, run in enumerate(runs)

@@ -20,6 +20,7 @@ from .job import Distortion, Rings
 SIDES = {"right": 1, "down": 1j, "left": -1, "up": -1j}
 RAIL_PLAY_MM = 0.02  # standard uncertainty of the carriage's path, across the rail
 RAIL = Text("rail", "导轨直线度")
+CENTRE = Text("centre of the field", "视场中心")
 
 Values = dict[str, Measured | Text]
 
@@ -83,7 +84,9 @@ def _direction(geometry: Geometry, rings: Rings) -> Values:
     rail = Component(name=RAIL, u=math.degrees(max(float(wander), RAIL_PLAY_MM) / float(np.linalg.norm(depths))))
     reference = Component(name=Text("stage", "转台"), u=standard.rectangular(rings.stage_mpe_deg))
     fitted = geometry.measure(direction)
-    return {"direction": fitted.replace(budget=(reference, rail, *fitted.budget))}
+    stop, scale = geometry.stop, geometry.optics.model.lens.scale
+    centre = Component(name=CENTRE, u=math.degrees(scale * stop.u_radius / stop.radius))
+    return {"direction": fitted.replace(budget=(reference, rail, centre, *fitted.budget))}
 
 
 def distortion(repeats: Sequence[Geometry], settings: Distortion) -> Findings:

@@ -12,6 +12,7 @@ from ...standards.results import Item, Listing, Plot, Result, View
 
 DISTANCE = Text("distance", "距离")
 PUPIL = Text("pupil", "入瞳位置")
+SHARPENING = Text("sharpening", "锐化")
 NO_PUPIL = Text(
     "the pupil's place is not known. Give pupil_distance_mm, or add a picture of the rings at another distance.",
     "入瞳位置未知。请给出 pupil_distance_mm，或在另一距离再拍一幅同心圆图片。",

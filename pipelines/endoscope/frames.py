@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -11,11 +12,14 @@ from ...datasets.images import Picture
 from ...errors import Refusal, Text
 from ...standards.results import Shape, Verdict, View
 from ...vision.field_stop import FieldStop, find_field_stop
+from ...vision.grain import fine_grain
 from ...vision.gratings import pixels_near
 from ...vision.rays import Array, compass
 
 MAX_MEGAPIXELS = 50
 CLIPPED = 0.985  # of the largest code; luma stays a little below it when one colour clips
+HALO = 0.01  # of the field stop's edge, above which the camera sharpens
+GRAIN = 1.5  # the same, of fine noise over coarse
 SAME_FIELD = 0.015  # relative difference of radius
 # The standard uncertainty of the tone's exponent, relative. Cameras that claim sRGB have gammas of 2.0 to 2.4.
 U_TONE = {"assumed": 0.053, "profile": 0.02, "option": 0.01}
@@ -45,6 +49,10 @@ class Frame:
     @property
     def u_tone(self) -> float:
         return U_TONE[self.tone.origin]
+
+    @cached_property
+    def is_sharpened(self) -> bool:
+        return self.stop.halo > HALO or fine_grain(self.picture.codes, self.stop.mask(self.light.shape, 4)) > GRAIN
 
     def refusal(self, en: str, zh: str) -> Refusal:
         return Refusal(en, zh).about(self.name)
@@ -87,7 +95,8 @@ def in_one_field(frames: Sequence[Frame]) -> list[Frame]:
     seen = [frame for frame in frames if frame.stop.shape != "frame"] or list(frames)
     best = max(seen, key=lambda frame: frame.stop.radius - 3 * frame.stop.u_radius)
     for frame in frames:
-        alike = abs(frame.stop.radius / best.stop.radius - 1) < SAME_FIELD
+        ragged = min(np.hypot(frame.stop.u_radius, best.stop.u_radius) / best.stop.radius, SAME_FIELD)
+        alike = abs(frame.stop.radius / best.stop.radius - 1) < SAME_FIELD + ragged
         if not (alike if frame in seen else frame.light.shape == best.light.shape):
             raise Refusal(
                 f"{frame.name} and {best.name} contradict each other: their fields differ in size. "
@@ -99,7 +108,8 @@ def in_one_field(frames: Sequence[Frame]) -> list[Frame]:
 
     def stop_of(frame: Frame) -> FieldStop:
         # The field moves in the picture when the endoscope turns in its coupler.
-        doubt = 3 * np.hypot(frame.stop.u_radius, best.stop.u_radius)
+        # A line that eats into one side of the stop moves it too, by about as much as it shrinks it.
+        doubt = 3 * np.hypot(frame.stop.u_radius, best.stop.u_radius) + 1.5 * abs(frame.stop.radius - best.stop.radius)
         moved = frame in seen and abs(frame.stop.centre - best.stop.centre) > doubt
         return replace(frame.stop if moved else best.stop, radius=best.stop.radius, u_radius=u_radius)
 

@@ -83,7 +83,8 @@ def fit_geometry(seen: Sequence[Seen], job: EndoscopeJob, pupil: Measured | None
     frame = seen[0].frame
     given = None if pupil is None else (pupil.value, pupil.U / pupil.k)
     u_distance_mm, u_bow_mm = map(standard.rectangular, (job.distance_mpe_mm, job.target_flatness_mm))
-    known = Known(u_distance_mm, given, u_centre(frame), U_STRETCH[frame.stop.shape], u_bow_mm)
+    on_rail = job.rings is not None and job.rings.stage_deg is not None
+    known = Known(u_distance_mm, given, u_centre(frame), U_STRETCH[frame.stop.shape], u_bow_mm, on_rail)
     optics = fit_optics([each.sighting for each in seen], known)
     geometry = Geometry(seen, optics, bool(given) or has_travel(seen), job.target_mpe_um)
     if not _is_credible(geometry):

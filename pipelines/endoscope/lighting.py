@@ -18,7 +18,7 @@ from ...standards.decision import Measured
 from ...standards.results import Item, Listing, Plot, Series
 from ...standards.rounding import rounded
 from ...vision.gratings import pixels_near
-from ...vision.rays import Array, compass, in_frame, reduce
+from ...vision.rays import Array, compass, in_frame, reduce, spread
 from .findings import Findings
 from .frames import Frame, circle, in_one_field
 from .geometry import Geometry
@@ -108,7 +108,7 @@ def _pair(uniform: Frame, lit: Frame | None) -> list[Frame]:
     if lit.picture.source.sha256 == uniform.picture.source.sha256:
         raise Refusal(f"{names} are the same picture. Take one of each kind.", f"{names.zh} 是同一幅图片，请分别拍摄。")
     sharp = lit.stop.shape == uniform.stop.shape == "round" and lit.stop.blur < 2 * uniform.stop.blur
-    moved = abs(lit.stop.centre - uniform.stop.centre) + lit.stop.radius - uniform.stop.radius
+    moved = abs(lit.stop.centre - uniform.stop.centre) + lit.stop.radius - uniform.stop.radius - lit.stop.u_radius
     if lit.light.shape != uniform.light.shape or (sharp and moved > 0.015 * uniform.stop.radius):
         raise Refusal(
             f"{names} contradict each other: the field has moved. Take both without touching the camera.",
@@ -125,7 +125,8 @@ def _require_flat(frame: Frame) -> None:
     inside = frame.stop.mask(small.shape, 0.08 * frame.stop.radius, factor)
     ground = cv2.medianBlur(small, 5)
     level = float(np.percentile(ground[inside], 90))
-    if level < 0.02 or np.mean(np.abs(small - cv2.GaussianBlur(ground, (0, 0), 1.5))[inside] > 0.06 * level) > 0.01:
+    detail = np.abs(small - cv2.GaussianBlur(ground, (0, 0), 1.5))[inside]
+    if level < 0.02 or np.mean(detail > 0.06 * level + min(2 * spread(detail), 0.1 * level)) > 0.01:
         raise frame.refusal(
             "this is no flat field: it is dark or shows a pattern. Fill the field with a plain, well lit surface.",
             "这不是平场图像：过暗或含有图案。请使明亮的无图案表面充满视场。",

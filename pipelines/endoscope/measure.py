@@ -105,10 +105,15 @@ def measure_mtf(
     return _result("mtf", sharpness([frame], region=region), frame)
 
 
-def measure_dots(image: PictureLike, *, tone: ToneOption = None) -> Result:
-    """Radial distortion from a grid of dots, and how straight its rows and columns are once that is corrected."""
+def measure_dots(image: PictureLike, *, flatness_percent: float = 0.1, tone: ToneOption = None) -> Result:
+    """Radial distortion from a grid of dots, and how straight its rows and columns are once that is corrected.
+
+    The flatness is the target's greatest bow, against the width of the part in sight.
+    """
     from .sightings import grid_in, grid_shapes
 
+    if not 0 <= flatness_percent <= 10:
+        raise Refusal("the flatness must be from 0 to 10 %.", "平面度须为 0 至 10 %。")
     frame = _frame(image, tone)
     grid, fit = grid_in(frame)
     points, radial = frame.in_field(grid.centres[fit.kept]), fit.radial
@@ -125,6 +130,8 @@ def measure_dots(image: PictureLike, *, tone: ToneOption = None) -> Result:
     budget = {
         "scatter": float(fit.uncertainty(lambda other: other.percent_at(standard.DISTORTION_AT))),
         "lens": value / 300,  # what four terms leave of a real lens
+        # A bow looks like distortion, by its depth there over the distance. That is taken as half the field's width.
+        "flatness": 2 * standard.DISTORTION_AT**2 * standard.rectangular(flatness_percent),
         DOT_SIZE: 2 * value * size**2,
     }
     found.items.append(standard.item_of("radial_distortion", Measured.of(value, budget)))

@@ -12,7 +12,7 @@ from ...standards import endoscope as standard
 from ...standards.decision import Measured
 from ...vision.gratings import find_gratings
 from ...vision.tribars import find_tribars
-from .bars import HALO, Limit, Target, contrast_plot, contrast_table, limit_of, marked
+from .bars import Limit, Target, contrast_plot, contrast_table, limit_of, marked
 from .findings import DISTANCE, NO_PUPIL, PUPIL, SHARPENS, Findings
 from .frames import Frame
 from .geometry import Geometry
@@ -53,7 +53,7 @@ def resolution(shots: Sequence[tuple[Frame, float | None]], settings: Resolution
             found.warnings += [] if place else _off_centre(frame, ladder, limit)
             shapes += marked(ladder, target, limit)
         found.warnings += frame.tone_warnings()
-        found.warnings += [join([frame.name, SHARPENS], ": ", "：")] if frame.stop.halo > HALO else []
+        found.warnings += [join([frame.name, SHARPENS], ": ", "：")] if frame.is_sharpened else []
         found.views.append(frame.view(f"resolution-{number}", shapes))
     for place in sorted(repeats):
         found.add_means(repeats[place])

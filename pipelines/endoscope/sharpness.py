@@ -10,13 +10,16 @@ from ...standards.decision import Measured
 from ...standards.results import Plot, Series
 from ...vision.rays import Array
 from ...vision.slanted_edge import FREQUENCIES, Box, Edge, falls_to, find_edge, trace_edge
-from .findings import SHARPENS, Findings
+from .findings import SHARPENING, SHARPENS, Findings
 from .frames import CLIPPED, Frame, outline
 from .geometry import Geometry
 
 PARTS = 6  # stretches of the edge, whose differences give the scatter
 U_METHOD = 0.004  # relative: binning, the window and the fitted line
+U_SHARPENING = 0.15  # relative: an unsharp mask may raise MTF50 by a third
+U_S_CURVE = 0.1  # the share of an S-curve that a camera of unknown tone may add
 METHOD = Text("method", "算法")
+SHADING = Text("uneven light", "照明不均匀")
 LEVELS = {"mtf50": 0.5, "mtf10": 0.1}
 
 
@@ -35,13 +38,17 @@ def sharpness(frames: Sequence[Frame], geometry: Geometry | None = None, region:
         corners = complex(x, y) + np.array([0, width - 1, complex(width - 1, height - 1), 1j * (height - 1)])
         found.views.append(frame.view(f"edge-{number}", [outline(corners, f"{edge.slant_deg:.1f}°")]))
         found.warnings += frame.tone_warnings()
-        if response[FREQUENCIES < 0.5].max() > 1.08:
+        if _is_sharpened(frame, response):
             found.warnings.append(join([frame.name, SHARPENS], ": ", "："))
     found.add_means(repeats)
     nyquist = Series(label=Text("half the sampling rate", "奈奎斯特频率"), style="limit", x=(0.5, 0.5), y=(0, 1))
     title, x_label = Text("Slanted-edge MTF", "斜边法 MTF"), Text("Cycles per pixel", "周每像素")
     found.plots.append(Plot(name="mtf", title=title, x_label=x_label, y_label="MTF", series=(*curves, nyquist)))
     return found
+
+
+def _is_sharpened(frame: Frame, response: Array) -> bool:
+    return frame.is_sharpened or bool(response[FREQUENCIES < 0.5].max() > 1.08)
 
 
 def _edge_in(frame: Frame, region: Box | None) -> tuple[Edge, Box]:
@@ -76,13 +83,18 @@ def _frequencies(frame: Frame, edge: Edge, response: Array, codes: Array) -> dic
     rows = np.arange(len(edge.light))
     # The jackknife, as a short stretch alone may not meet the edge at every fraction of a pixel.
     others = [edge.response(np.setdiff1d(rows, part)) for part in np.array_split(rows, PARTS)]
-    toned = replace(edge, light=edge.light ** np.float32(1 + frame.u_tone)).response()
+    root = np.sqrt(edge.light)
+    curved = (root + U_S_CURVE * (frame.tone.origin == "assumed") * root * (1 - root) * (2 * root - 1)) ** 2
+    toned = [replace(edge, light=light).response() for light in (edge.light ** np.float32(1 + frame.u_tone), curved)]
+    near = edge.response(share=0.4)  # far from the edge, shading and dust cannot be told from flare
     values: dict[str, Measured | Text] = {}
     for name, level in LEVELS.items():
-        value, shifted, *rest = (falls_to(each, level) or np.nan for each in (response, toned, *others))
+        value, close, *rest = (falls_to(each, level) or np.nan for each in (response, near, *toned, *others))
         budget = {
-            "scatter": float(np.std(rest) * np.sqrt(PARTS - 1)),
-            "tone": shifted - value,
+            "scatter": float(np.std(rest[2:]) * np.sqrt(PARTS - 1)),
+            "tone": float(np.linalg.norm(np.subtract(rest[:2], value))),
+            SHADING: close - value,
+            SHARPENING: U_SHARPENING * value * _is_sharpened(frame, response),
             METHOD: U_METHOD * value,
         }
         if np.isfinite(sum(budget.values())):

@@ -1,0 +1,34 @@
+"""What the noise of a picture tells of its camera."""
+
+import numpy as np
+from scipy.fft import dctn
+
+from .rays import Array
+
+TILE_PX = 32
+LEAST_TILES = 8
+COARSE, FINE = (0.03, 0.075), (0.17, 0.28)  # cycles per pixel
+
+
+def fine_grain(codes: Array, inside: Array) -> float:
+    """The power of fine noise over that of coarse noise, in the plainer half of a picture; 0 where it is too small.
+
+    A sensor's noise is white, and demosaicing, denoising and compression all take from its fine end. Only sharpening
+    lifts that end, and it shows here even where the picture is too soft for a halo.
+    """
+    tiles = _tiles(codes)[_tiles(inside).all(axis=(1, 2))]
+    tiles = tiles[:: len(tiles) // 400 + 1].astype(np.float32)
+    if len(tiles) < 2 * LEAST_TILES:
+        return 0
+    power = dctn(tiles, axes=(1, 2), norm="ortho") ** 2
+    orders = np.arange(TILE_PX) / (2 * TILE_PX)
+    frequency = np.hypot(orders, orders[:, None]) * (orders * orders[:, None] > 0)  # shading lies along the axes
+    coarse, fine = (power[:, (frequency > low) & (frequency < high)].mean(axis=1) for low, high in (COARSE, FINE))
+    plain = np.argsort(power[:, frequency > 0].sum(axis=1))[: len(tiles) // 2]
+    return float(np.median(fine[plain] / (coarse[plain] + 1 / 12)))
+
+
+def _tiles(picture: Array) -> Array:
+    rows, columns = (size // TILE_PX for size in picture.shape)
+    whole = picture[: rows * TILE_PX, : columns * TILE_PX].reshape(rows, TILE_PX, columns, TILE_PX)
+    return whole.swapaxes(1, 2).reshape(-1, TILE_PX, TILE_PX)
