@@ -290,6 +290,9 @@ def measure_mtf(image: Path, **options: Any) -> "Result":
 
 @measure.command("dots")
 @click.argument("image", type=PATH)
+@click.option(
+    "--flatness", "flatness_percent", default=0.1, metavar="PERCENT", help="Greatest bow, of the width [0.1]."
+)
 @measuring
 def measure_dots(image: Path, **options: Any) -> "Result":
     """Radial distortion, from a grid of dots."""

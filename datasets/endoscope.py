@@ -92,7 +92,9 @@ class Endoscope:
     def mtf(self, cycles_per_px: Array | float) -> Array:
         """Of the blur, the defocus and a square pixel. It is negative where bars are reversed."""
         waves, profile = np.asarray(cycles_per_px), self._disc.sum(axis=0)
-        disc = np.cos(2 * np.pi * waves[..., None] * (np.arange(len(profile)) - len(profile) // 2) / SUBPIXELS) @ profile
+        disc = (
+            np.cos(2 * np.pi * waves[..., None] * (np.arange(len(profile)) - len(profile) // 2) / SUBPIXELS) @ profile
+        )
         return np.asarray(np.exp(-2 * (np.pi * self.blur_px * waves) ** 2) * np.sinc(waves) * disc)
 
     def cycles_per_px(self, at_mm: complex, wave_per_mm: complex, distance_mm: float) -> float:

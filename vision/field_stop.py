@@ -100,7 +100,8 @@ def _measure(light: Array, hull: Array, factor: int) -> FieldStop | None:
     edge, blur, sharp = _edge(light, rough[free], directions[free], max(0.025 * size, 3 * factor))
     within = sample(light, edge[:, None] - directions[free, None] * size * np.linspace(0.02, 0.15, 15))
     beyond = sample(light, edge[:, None] + directions[free, None] * size * np.linspace(0.02, 0.04, 5))
-    if sharp.mean() < 0.5 or np.median(within) < 1.3 * np.median(beyond):  # the latter is a light ring
+    # A light ring has the same ground beyond it as within, if only on one side.
+    if sharp.mean() < 0.5 or np.median(within) < 1.3 * np.percentile(np.median(beyond, axis=1), 80):
         return None
     centre, radius, on = consensus_circle(edge[sharp], ROUND_WITHIN * size)
     # A circle must explain most of the edge or, where something hides the rest, much of its own length.

@@ -11,7 +11,7 @@ COARSE, FINE = (0.03, 0.075), (0.17, 0.28)  # cycles per pixel
 
 
 def fine_grain(codes: Array, inside: Array) -> float:
-    """The power of fine noise over that of coarse noise, in the plainer half of a picture; 0 where it is too small.
+    """The least that the power of fine noise can be, over that of coarse noise, in the plainer half of a picture.
 
     A sensor's noise is white, and demosaicing, denoising and compression all take from its fine end. Only sharpening
     lifts that end, and it shows here even where the picture is too soft for a halo.
@@ -23,9 +23,11 @@ def fine_grain(codes: Array, inside: Array) -> float:
     power = dctn(tiles, axes=(1, 2), norm="ortho") ** 2
     orders = np.arange(TILE_PX) / (2 * TILE_PX)
     frequency = np.hypot(orders, orders[:, None]) * (orders * orders[:, None] > 0)  # shading lies along the axes
-    coarse, fine = (power[:, (frequency > low) & (frequency < high)].mean(axis=1) for low, high in (COARSE, FINE))
+    bands = [(frequency > low) & (frequency < high) for low, high in (COARSE, FINE)]
+    coarse, fine = (power[:, band].mean(axis=1) for band in bands)
     plain = np.argsort(power[:, frequency > 0].sum(axis=1))[: len(tiles) // 2]
-    return float(np.median(fine[plain] / (coarse[plain] + 1 / 12)))
+    doubt = 2 * np.sqrt(2 / (len(plain) * np.count_nonzero(bands[0])))
+    return float(np.median(fine[plain] / (coarse[plain] + 1 / 12)) * (1 - doubt))
 
 
 def _tiles(picture: Array) -> Array:

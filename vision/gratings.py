@@ -1,6 +1,7 @@
 """Patches of many parallel bars, wherever they lie: their frequency, direction and contrast."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import cv2
 import numpy as np
@@ -13,6 +14,7 @@ TILE_PX, STRIDE_PX, SPECTRUM = 12, 2, 24
 SLOWEST = 2.1 / TILE_PX  # cycles per pixel that a tile can tell from an edge; coarser bars are sought in a smaller copy
 PURE = 0.7  # the share of a tile's variance that one wave must explain
 NOISIEST = 0.6  # the greatest share of it that is put down to noise, and left out of that count
+FAINT = 0.3  # noise hides no bars of more contrast; what seems to have it is the layout of the patches
 FAINTEST = 0.008  # the least amplitude worth a look, as a share of the picture's range
 MOST_TILES, TILES_AT_ONCE = 160_000, 4000
 
@@ -36,6 +38,7 @@ class _Wave:
     mean: float
     amplitude: float
     u_amplitude: float
+    clear: bool = True  # found with no allowance for noise
 
 
 def find_gratings(light: Array) -> list[Patch]:
@@ -53,8 +56,9 @@ def find_gratings(light: Array) -> list[Patch]:
     # Allowing for noise finds faint patches but runs clear ones together, so those guesses only fill gaps.
     for noisy, centre, wave, size in sorted(guesses, key=lambda guess: (guess[0], -guess[3]))[:1500]:
         if not any(abs(centre - known.centre) < known.size + noisy * size / 2 for known in waves):
-            waves += filter(None, [_fit_wave(light, centre, wave, size)])
-    return _against_ground(light, waves) if waves else []
+            fitted = _fit_wave(light, centre, wave, size)
+            waves += [replace(fitted, clear=not noisy)] if fitted else []
+    return _against_ground(light, waves) if any(wave.clear for wave in waves) else []
 
 
 def pixels_near(light: Array, centre: complex, radius: float) -> tuple[Array, Array]:
@@ -144,14 +148,36 @@ def _fit_wave(light: Array, centre: complex, wave: complex, size: float) -> _Wav
 
 def _against_ground(light: Array, waves: list[_Wave]) -> list[Patch]:
     """Bars cover half of a patch, so its mean lies midway between the ground and a large area of ink."""
-    smooth = cv2.blur(light, (3, 3))
-    reach = 6 * float(np.median([wave.size for wave in waves]))
-    around = np.array([np.percentile(pixels_near(smooth, wave.centre, reach)[1], [10, 90]) for wave in waves])
-    away = np.abs(around - np.array([wave.mean for wave in waves])[:, None])
-    faint = np.argsort([wave.amplitude for wave in waves])[: len(waves) // 2 + 1]
-    halves = away[:, np.argmax(np.median(away[faint], axis=0))] + 1e-9
+    smooth, clear = cv2.blur(light, (3, 3)), [wave for wave in waves if wave.clear]
+    reach, shading = 6 * float(np.median([wave.size for wave in clear])), _shading(clear, max(light.shape))
+
+    def away(wave: _Wave) -> Array:
+        offsets, values = pixels_near(smooth, wave.centre, reach)
+        levelled = values * shading(np.asarray(wave.centre)) / shading(wave.centre + offsets)
+        return np.asarray(np.abs(np.percentile(levelled, [10, 90]) - wave.mean))
+
+    sides = np.array([away(wave) for wave in waves])  # the clear ones come first
+    faint = np.argsort([wave.amplitude for wave in clear])[: len(clear) // 2 + 1]
+    halves = sides[:, np.argmax(np.median(sides[faint], axis=0))] + 1e-9
+    least = np.median(halves[: len(clear)]) / 3  # any less is a ripple on the bare ground
     return [
         Patch(wave.centre, wave.wave, wave.size, wave.amplitude / half, wave.u_amplitude / half)
         for wave, half in zip(waves, halves.tolist(), strict=True)
-        if half > np.median(halves) / 5  # else it is a ripple on the bare ground
+        if half > least and (wave.clear or wave.amplitude < FAINT * half)
     ]
+
+
+def _shading(waves: list[_Wave], span_px: int) -> Callable[[Array], Array]:
+    """How the light varies over the target, to scale. Its patches are all the same grey, so their means show that."""
+    centres, levels = np.array([wave.centre for wave in waves]), np.log([max(wave.mean, 1e-6) for wave in waves])
+
+    def terms(points: Array) -> Array:
+        local = (points - centres.mean()) / span_px
+        return np.stack([np.ones(local.shape), local.real, local.imag, np.abs(local) ** 2], axis=-1)
+
+    weights = 1 / np.hypot(1, (levels - np.median(levels)) / 0.1)
+    for _ in range(5):  # the extra rows hold the light even where the patches do not say otherwise
+        rows = np.vstack([terms(centres) * weights[:, None], np.diag([0, 0.02, 0.02, 0.005])])
+        solution = np.linalg.lstsq(rows, np.append(levels * weights, np.zeros(4)))[0]
+        weights = 1 / np.hypot(1, (terms(centres) @ solution - levels) / 0.02)
+    return lambda points: np.exp(terms(points) @ solution)

@@ -1,6 +1,7 @@
 """The spatial frequency response of a slanted edge, after ISO 12233."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 import cv2
 import numpy as np
@@ -34,8 +35,15 @@ class Edge:
         counts = np.bincount((self.columns % 1 * BINS_PER_PX).astype(int), minlength=BINS_PER_PX)
         return bool(counts.min() >= 0.4 * counts.mean())
 
-    def response(self, rows: slice | Array = slice(None), share: float = 1) -> Array:
-        """At FREQUENCIES, from some of the rows and a share of the room on either side."""
+    def levelled(self) -> Self:
+        """As it would be if the slope on its light side were all shading. One edge cannot tell that from flare."""
+        across = np.arange(self.light.shape[1]) - self.columns[:, None]
+        far = across > min(1.5 * self.width, across.max() / 2)
+        slope, level = np.polyfit(across[far], self.light[far], 1)
+        return replace(self, light=self.light / np.clip(1 + slope / level * across, 0.5, 2))
+
+    def response(self, rows: slice | Array = slice(None)) -> Array:
+        """At FREQUENCIES."""
         cosine = 1 / np.hypot(1, self.slope)
         reach = int(min(self.columns.min(), self.light.shape[1] - 1 - self.columns.max()) * cosine * BINS_PER_PX)
         across = (np.arange(self.light.shape[1]) - self.columns[rows, None]) * cosine * BINS_PER_PX
@@ -48,7 +56,7 @@ class Edge:
         )
         line = np.diff(np.interp(np.arange(-reach, reach) + 0.5, places, levels))
         offsets = np.arange(1 - reach, reach) / BINS_PER_PX
-        line *= _taper(offsets, min(max(share * offsets[-1], 4 * self.width), offsets[-1]))
+        line *= _taper(offsets, offsets[-1])
         # Far from the edge there is only flare, which is smooth, and noise: those tails count at low frequencies alone.
         core = _taper(offsets, 4 * self.width)
         waves = np.exp(-2j * np.pi * np.outer(FREQUENCIES, offsets))

@@ -1,6 +1,7 @@
 """Distortion from the four-dot target or a grid in a job, and from the same grid by `measure dots`."""
 
 import math
+from dataclasses import replace
 
 import cv2
 import numpy as np
@@ -17,8 +18,12 @@ def trial(seed):
     scope = bench.cut_by_frame(bench.endoscope(bench.between(200, 260)))
     size, bends_mm = bench.flat_target()
     height_mm = 25 / bench.between(*((0.85, 0.94) if bench.draw.advised else (0.65, 1.05)))
-    pose = bench.pose(height_mm / math.tan(scope.half_field) - scope.pupil_mm, bench.any_way(bench.up_to(1, 3)), bends_mm)
+    pose = bench.pose(
+        height_mm / math.tan(scope.half_field) - scope.pupil_mm, bench.any_way(bench.up_to(1, 3)), bends_mm
+    )
     grid = bench.one_of({}, {"pitch_mm": bench.one_of(2.5, 3, 4)})
+    if bench.draw.advised and not grid and scope.size_px[1] < scope.size_px[0]:  # to keep all four dots in sight
+        pose = replace(pose, turn_deg=45 + bench.within(10))
     target = targets.dot_grid(size * grid["pitch_mm"]) if grid else targets.four_dots(50 * size, 4 * size, 17.5 * size)
     codes = scope.photograph(target, pose, bench.one_of(False, False, True), bench.seed())
     bench.state_pupil(scope)

@@ -32,7 +32,7 @@ class Camera:
         rows, columns = np.ogrid[: light.shape[0], : light.shape[1]]
         for place, radius, depth in self.dust:
             x, y, radius = place.real * light.shape[1], place.imag * light.shape[0], radius * light.shape[0]
-            across, down = (np.exp(-np.float32(offsets / radius) ** 2) for offsets in (columns - x, rows - y))
+            across, down = (np.exp(-(np.float32(offsets / radius) ** 2)) for offsets in (columns - x, rows - y))
             light = light * (1 - np.float32(depth) * across * down)
         noise = np.random.default_rng(seed).standard_normal(light.shape, np.float32)
         light = np.clip(light + self.noise * np.sqrt(np.maximum(light, 0) + 0.01) * noise, 0, 1) ** (1 / self.power)

@@ -29,8 +29,10 @@ def trial(seed):
     drawn, spread_mm = targets.usaf(0) if layout == "usaf" else targets.plate(), bench.within(0.00025)
     negative = bench.one_of(True, False)
     codes = scope.photograph(lambda points: size * drawn(points / size) - spread_mm, pose, negative, bench.seed())
-    small = replace(scope, size_px=(256, 256), radius_px=120, decentre_px=0)
-    edge = Pose(20, bench.any_way(0.5), turn_deg=bench.one_of(0, 90, 180, 270) + bench.one_of(1, -1) * bench.between(3, 9))
+    small = replace(scope, size_px=(320, 320), radius_px=150, decentre_px=0)
+    edge = Pose(
+        20, bench.any_way(0.5), turn_deg=bench.one_of(0, 90, 180, 270) + bench.one_of(1, -1) * bench.between(3, 9)
+    )
     pictures = {"bars.jpg": codes, "edge.jpg": small.photograph(targets.edge, edge, seed=bench.seed())}
     bench.state_pupil(scope)
     bench.drawn |= {"endoscope": scope, "layout": layout, "negative": negative}
@@ -78,9 +80,12 @@ def _plate_bars():
 
 
 def _usaf_bars():
-    """The patterns that set the limit lie near the middle."""
-    waves = 2 ** (np.arange(24) / 6) * np.array([[1], [1j]])
-    return 0 * waves, waves
+    """The same, of `targets.usaf(0)`. Each pair of groups surrounds the next, which is a quarter the size."""
+    widths = 0.5 * 2 ** (-np.arange(12) / 6)
+    left, right = (-7.5 + 7 * (np.cumsum(column) - column) for column in (widths[1:6], widths[6:]))
+    corners = np.concatenate([[2 + 5.75j], -8 + 1j * left, 8.5 - 12 * widths[6:] + 1j * right])
+    places = corners + widths * (6 + 2.5j + np.array([[3.5], [-3.5]]))
+    return np.hstack([places, places / 4]), 2 ** (np.arange(24) / 6) * np.array([[1], [1j]])
 
 
 def _limit(scope, pose, places, waves, size):

@@ -23,6 +23,7 @@ U_CODING = 0.02  # relative: what compression and the pixel grid do to a faint w
 SHARPENED = 1.35  # no lens gives bars more than 4/π of the contrast of large areas
 U_SHARPENING = 0.35  # relative: an unsharp mask may double a faint contrast
 INTERPOLATION = Text("interpolation", "插值")
+UNEVEN = Text("uneven fall of contrast", "对比度下降不均")
 GROUND = Text("large-area contrast", "大面积对比度")
 _PIXELS = Text(
     "the camera's pixels set the limit, so the endoscope resolves at least this. Zoom in.",
@@ -99,7 +100,7 @@ def limit_of(frame: Frame, ladder: Ladder, target: Target) -> Limit:
     last = min(map(len, runs)) - 1
     if advice := _fault(frame, ladder, target, last):
         return Limit(advice)
-    of_contrast = {"tone": frame.u_tone, GROUND: U_GROUND, SHARPENING: U_SHARPENING * frame.is_sharpened}
+    of_contrast = {"tone": frame.u_tone, GROUND: U_GROUND, SHARPENING: U_SHARPENING * frame.sharpening}
     crossings = [
         _crossing(run, ladder.patches.get((len(run), direction)), target, of_contrast)
         for direction, run in enumerate(runs)
@@ -107,6 +108,9 @@ def limit_of(frame: Frame, ladder: Ladder, target: Target) -> Limit:
     ]
     # A real crossing in one direction settles the limit to within a step, whatever was lost in another.
     group, steps, bounded = min(crossings, key=lambda crossing: (crossing[2] is not None, crossing[0]))
+    if not bounded:
+        swing = _swing(ladder, target, math.hypot(U_CODING, *of_contrast.values()), group)
+        steps[UNEVEN] = math.sqrt(max(swing**2 - sum(u**2 for u in steps.values()), 0))
     value = target.line_pairs(group)
     budget = {name: value * u * math.log(2) / target.per_octave for name, u in steps.items()}
     budget["reference"] = value * standard.rectangular(target.settings.width_mpe_um) / (500 / value)
@@ -122,6 +126,24 @@ def _resolved(ladder: Ladder, direction: int, threshold: float) -> list[Patch]:
     ):
         run.append(patch)
     return run
+
+
+def _swing(ladder: Ladder, target: Target, u_relative: float, group: float) -> float:
+    """Half of how far the crossing moves, in groups, when every contrast is off by twice its uncertainty.
+
+    Groups lie all over the field, so contrast may level off or dip near the threshold, well before or after it crosses.
+    """
+
+    def crossing(direction: int, sign: int) -> float:
+        margins: list[float] = []
+        while (patch := ladder.patches.get((len(margins), direction))) and _pace(patch) < FASTEST:
+            doubt = 2 * math.hypot(patch.u_contrast, u_relative * patch.contrast)
+            margins.append(patch.contrast + sign * doubt - target.threshold)
+            if margins[-1] < 0:
+                return len(margins) - 1 + margins[-1] / (margins[-2] - margins[-1]) if len(margins) > 1 else 0
+        return max(len(margins) - 1, group)
+
+    return max(abs(min(crossing(way, sign) for way in range(target.directions)) - group) for sign in (-1, 1)) / 2
 
 
 def _pace(patch: Patch) -> float:

@@ -90,7 +90,9 @@ def _direction(geometry: Geometry, rings: Rings) -> Values:
 
 
 def distortion(repeats: Sequence[Geometry], settings: Distortion) -> Findings:
-    found = Findings(statements=[_convention(settings, _distance_mm(repeats[0]))], plots=[_curves(repeats[0], settings)])
+    found = Findings(
+        statements=[_convention(settings, _distance_mm(repeats[0]))], plots=[_curves(repeats[0], settings)]
+    )
     found.add_means([_distortions(each, settings) for each in repeats])
     _doubt_extrapolation(found, repeats, ["distortion", "radial_distortion"])
     return found

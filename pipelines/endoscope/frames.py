@@ -19,7 +19,8 @@ from ...vision.rays import Array, compass
 MAX_MEGAPIXELS = 50
 CLIPPED = 0.985  # of the largest code; luma stays a little below it when one colour clips
 HALO = 0.01  # of the field stop's edge, above which the camera sharpens
-GRAIN = 1.5  # the same, of fine noise over coarse
+GRAIN = 1.3  # the same, of fine noise over coarse
+UNSEEN_SHARPENING = 0.5  # in a soft, compressed picture, a gain of a half may show in neither
 SAME_FIELD = 0.015  # relative difference of radius
 # The standard uncertainty of the tone's exponent, relative. Cameras that claim sRGB have gammas of 2.0 to 2.4.
 U_TONE = {"assumed": 0.053, "profile": 0.02, "option": 0.01}
@@ -53,6 +54,11 @@ class Frame:
     @cached_property
     def is_sharpened(self) -> bool:
         return self.stop.halo > HALO or fine_grain(self.picture.codes, self.stop.mask(self.light.shape, 4)) > GRAIN
+
+    @property
+    def sharpening(self) -> float:
+        """How much to allow for, from 0 to 1. A camera of unknown tone may also sharpen too little for it to show."""
+        return 1 if self.is_sharpened else UNSEEN_SHARPENING * (self.tone.origin == "assumed")
 
     def refusal(self, en: str, zh: str) -> Refusal:
         return Refusal(en, zh).about(self.name)

@@ -14,7 +14,7 @@ from .findings import SHARPENING, SHARPENS, Findings
 from .frames import CLIPPED, Frame, outline
 from .geometry import Geometry
 
-PARTS = 6  # stretches of the edge, whose differences give the scatter
+PARTS = 12  # stretches of the edge, whose differences give the scatter
 U_METHOD = 0.004  # relative: binning, the window and the fitted line
 U_SHARPENING = 0.15  # relative: an unsharp mask may raise MTF50 by a third
 U_S_CURVE = 0.1  # the share of an S-curve that a camera of unknown tone may add
@@ -86,15 +86,16 @@ def _frequencies(frame: Frame, edge: Edge, response: Array, codes: Array) -> dic
     root = np.sqrt(edge.light)
     curved = (root + U_S_CURVE * (frame.tone.origin == "assumed") * root * (1 - root) * (2 * root - 1)) ** 2
     toned = [replace(edge, light=light).response() for light in (edge.light ** np.float32(1 + frame.u_tone), curved)]
-    near = edge.response(share=0.4)  # far from the edge, shading and dust cannot be told from flare
+    levelled = edge.levelled().response()
+    sharpening = 1 if _is_sharpened(frame, response) else frame.sharpening
     values: dict[str, Measured | Text] = {}
     for name, level in LEVELS.items():
-        value, close, *rest = (falls_to(each, level) or np.nan for each in (response, near, *toned, *others))
+        value, even, *rest = (falls_to(each, level) or np.nan for each in (response, levelled, *toned, *others))
         budget = {
             "scatter": float(np.std(rest[2:]) * np.sqrt(PARTS - 1)),
             "tone": float(np.linalg.norm(np.subtract(rest[:2], value))),
-            SHADING: close - value,
-            SHARPENING: U_SHARPENING * value * _is_sharpened(frame, response),
+            SHADING: even - value,
+            SHARPENING: U_SHARPENING * value * sharpening,
             METHOD: U_METHOD * value,
         }
         if np.isfinite(sum(budget.values())):
