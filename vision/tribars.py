@@ -78,7 +78,8 @@ def _measure(light: Array, centre: complex, across: complex, ink: int) -> Patch 
     orders = (1, 3) if width > 3.5 else (1,)  # sharp bars are flatter than a sinusoid
     terms = np.column_stack([np.ones(len(place)), place, *(np.cos(np.pi * order * place) for order in orders)])
     solution = np.linalg.lstsq(terms, values[core])[0]
-    noise = np.std(values[core] - terms @ solution, ddof=len(solution)) * np.sqrt(2 / len(place))
+    independent = len(place) / 4  # compression ties neighbouring pixels together
+    noise = np.std(values[core] - terms @ solution, ddof=len(solution)) * np.sqrt(2 / independent)
     contrast, u_contrast = 2 * solution[2:].sum() / bars.step, 2 * noise / abs(bars.step)
     return Patch(centre + bars.shift, bars.wave, 2.5 * width, float(contrast), float(u_contrast))
 
