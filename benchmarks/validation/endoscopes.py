@@ -154,7 +154,7 @@ class Bench:
         self.keys["pupil_distance_mm"] = scope.pupil_mm + self.within(self.distance_mpe_mm)
 
     def margin(self, near, far):
-        """How far inside a limit to put the truth: within `near` of it, or else `far` to twice as far, mostly inside."""
+        """How far inside a limit to put the truth: within `near`, or else `far` to twice as far, mostly inside."""
         return self.within(near) if self.draw.near_limit else self.one_of(1, 1, 1, -1) * self.between(far, 2 * far)
 
     def run(self, tables, pictures):

@@ -23,7 +23,6 @@ U_CODING = 0.02  # relative: what compression and the pixel grid do to a faint w
 SHARPENED = 1.35  # no lens gives bars more than 4/π of the contrast of large areas
 U_SHARPENING = 0.35  # relative: an unsharp mask may double a faint contrast
 INTERPOLATION = Text("interpolation", "插值")
-UNEVEN = Text("uneven fall of contrast", "对比度下降不均")
 GROUND = Text("large-area contrast", "大面积对比度")
 _PIXELS = Text(
     "the camera's pixels set the limit, so the endoscope resolves at least this. Zoom in.",
@@ -110,7 +109,8 @@ def limit_of(frame: Frame, ladder: Ladder, target: Target) -> Limit:
     group, steps, bounded = min(crossings, key=lambda crossing: (crossing[2] is not None, crossing[0]))
     if not bounded:
         swing = _swing(ladder, target, math.hypot(U_CODING, *of_contrast.values()), group)
-        steps[UNEVEN] = math.sqrt(max(swing**2 - sum(u**2 for u in steps.values()), 0))
+        wider = max(swing / math.hypot(*(u for name, u in steps.items() if name != INTERPOLATION)), 1)
+        steps = {name: u if name == INTERPOLATION else wider * u for name, u in steps.items()}
     value = target.line_pairs(group)
     budget = {name: value * u * math.log(2) / target.per_octave for name, u in steps.items()}
     budget["reference"] = value * standard.rectangular(target.settings.width_mpe_um) / (500 / value)
