@@ -10,6 +10,7 @@ _BLANK = """
 # pupil_distance_mm = 3.0
 # distance_mpe_mm = 0.1
 # target_mpe_um = 3
+# target_flatness_mm = 0.05
 # frame_is_field = false
 # tone = "srgb"
 
@@ -49,6 +50,8 @@ _BLANK = """
 # [lighting]
 # uniform = "uniform.jpg"
 # lit = "lit.jpg"
+# screen_mpe_deg = 1
+# most_glare_percent = 3
 
 # [colour]
 # spectra = ["spectrum.csv"]

@@ -85,7 +85,8 @@ def _direction(geometry: Geometry, rings: Rings) -> Values:
     reference = Component(name=Text("stage", "转台"), u=standard.rectangular(rings.stage_mpe_deg))
     fitted = geometry.measure(direction)
     stop, scale = geometry.stop, geometry.optics.model.lens.scale
-    centre = Component(name=CENTRE, u=math.degrees(scale * stop.u_radius / stop.radius))
+    u_centre_px = stop.u_radius if stop.shape == "round" else stop.blur / 4  # blurred corners do not move the centre
+    centre = Component(name=CENTRE, u=math.degrees(scale * u_centre_px / stop.radius))
     return {"direction": fitted.replace(budget=(reference, rail, centre, *fitted.budget))}
 
 

@@ -56,3 +56,9 @@ def test_the_frame_stands_in_for_a_stop_that_is_out_of_sight():
 def test_sharpening_shows_as_a_halo():
     assert stop_in(scope().flat_field()).halo < 0.002
     assert stop_in(scope(sensor=Sensor(0, sharpening=0.6)).flat_field()).halo > 0.015
+
+
+def test_a_light_ring_that_touches_one_side_of_the_stop_is_not_taken_for_it():
+    cut = Endoscope(51, 2.7, projection=-0.9, size_px=(432, 354), radius_px=202, sensor=Sensor(0, noise=0.03))
+    codes = cut.photograph(targets.rings([10, 20, 30, 40, 50, 60], 0.4), Pose(55, 2.4 - 1.3j), negative=True)
+    assert stop_in(codes).radius == pytest.approx(202, abs=1)

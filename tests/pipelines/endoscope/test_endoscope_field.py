@@ -12,7 +12,7 @@ from graticule.pipelines.endoscope.measure import measure_dots, measure_rings
 SCOPE = Endoscope(size_px=(640, 480), radius_px=225)
 SIX = [10, 20, 30, 40, 50, 60]
 RINGS = targets.rings(SIX)
-EXACT = "distance_mpe_mm = 0.005\n"  # so that U is the picture's own
+EXACT = "distance_mpe_mm = 0.005\ntarget_flatness_mm = 0.001\n"  # so that U is the picture's own
 
 
 def rings_job(distances, diameters=SIX, more=""):
@@ -67,6 +67,40 @@ def test_the_25_and_50_mm_pair_need_not_touch_the_edge(calibrate):
     pictures = {"a": SCOPE.photograph(pair, Pose(14.6, 0.2j, 1)), "b": SCOPE.photograph(pair, Pose(32, 0.3, -1j))}
     result = calibrate(EXACT + rings_job({"a": 14.6, "b": 32}, [25, 50]), **pictures)
     assert_covered(result.item("pupil_field"), 75, 0.4)
+
+
+def test_a_ring_alone_does_not_lean_the_wrong_way(calibrate):
+    scope, pair = replace(SCOPE, field_deg=88, pupil_mm=1.5, axis=0.005j), targets.rings([25, 50])
+    pictures = {name: scope.photograph(pair, Pose(mm, -0.3j, 2.1 - 1.2j)) for name, mm in (("a", 13), ("b", 28))}
+    stage = 'stage_deg = 30\nstage_mpe_deg = 0.01\nincreasing = "right"'
+    result = calibrate(EXACT + rings_job({"a": 13, "b": 28}, [25, 50], stage), **pictures)
+    assert_covered(result.item("direction"), 30, 0.8)
+
+
+def test_a_pupil_that_walks(calibrate):
+    scope = replace(SCOPE, field_deg=110, pupil_mm=5, walk_mm=0.8)
+    pictures = {name: scope.photograph(RINGS, Pose(mm)) for name, mm in (("a", 7), ("b", 11), ("c", 18))}
+    dots = '[distortion]\nframes = [{ image = "d.jpg", distance_mm = 14 }]'
+    keys = EXACT + rings_job({"a": 7, "b": 11, "c": 18}, more=dots)
+    result = calibrate(keys, d=scope.photograph(targets.four_dots(), Pose(14)), **pictures)
+    assert_covered(result.item("pupil_field"), 110, 0.5)
+    assert_covered(result.item("pupil_distance"), 5, 0.15)
+    assert_covered(result.item("distortion"), scope.distortions_percent(14)[0], 1)
+    assert scope.distortions_percent(14)[0] - scope.distortions_percent()[0] > 3
+    assert any("the target at 14 mm" in statement for statement in result.statements)
+
+
+def test_a_bowed_print_is_covered_once_its_flatness_is_stated(calibrate):
+    picture, truth = SCOPE.photograph(targets.dot_grid(3), Pose(32, bow_mm=0.3)), SCOPE.distortions_percent()[1]
+    keys = 'pupil_distance_mm = 3\n[distortion]\npitch_mm = 3\nframes = [{ image = "a.jpg", distance_mm = 32 }]'
+    for result in (
+        calibrate(f"target_flatness_mm = 0.3\n{keys}", a=picture),
+        measure_dots(picture, flatness_percent=0.6),
+    ):
+        assert_covered(result.item("radial_distortion"), truth, 0.8)
+        assert abs(result.item("radial_distortion").value - truth) > 0.3
+    with pytest.raises(Refusal, match="flatness"):
+        measure_dots(picture, flatness_percent=math.nan)
 
 
 def test_U_matches_the_scatter_that_errors_of_distance_cause(calibrate, three):

@@ -34,7 +34,7 @@ def pictures(beam, scope=SCOPE):
 )
 def test_uniformity_and_efficacies(calibrate, options, beam, across, verdict):
     scope = replace(SCOPE, **options)
-    result = calibrate(WHOLE, **pictures(beam, scope))
+    result = calibrate(WHOLE + "screen_mpe_deg = 0.01\nmost_glare_percent = 0.01", **pictures(beam, scope))
     radius = float(scope.image_radius(EDGE))
     lighting, imaging = math.cos(EDGE) ** (beam.power - 4), 1 - scope.vignetting * radius**2
     truths = {
@@ -47,6 +47,16 @@ def test_uniformity_and_efficacies(calibrate, options, beam, across, verdict):
         assert abs(result.item(item_id).value - truth) <= result.item(item_id).U < largest_U
     assert (result.item("edge_uniformity").verdict, result.item("light_fills_field").verdict) == (verdict, "pass")
     assert not result.warnings
+
+
+def test_a_tilted_screen_and_veiling_glare_are_covered(calibrate):
+    scope, tilt = replace(SCOPE, veil=0.03), math.radians(0.8)
+    taken = pictures(Beam(5, 0), scope)
+    taken["lit"] = scope.plain(lambda slopes: (1 + np.abs(slopes) ** 2) ** -2.5 * (1 - tilt * slopes.real) ** 3)
+    result = calibrate(WHOLE, **taken)
+    uniformity, efficacy = result.item("edge_uniformity"), result.item("illumination_efficacy")
+    assert 2 < uniformity.value < uniformity.U < 5
+    assert 0.015 < efficacy.value - math.cos(EDGE) < efficacy.U
 
 
 def test_the_normalisation_is_a_setting(calibrate):

@@ -7,10 +7,17 @@ import pytest
 from scipy.special import ndtr
 
 from graticule import Refusal
+from graticule.calibration.ladder import Ladder
+from graticule.calibration.tone import choose_tone
 from graticule.datasets import endoscope_targets as targets
 from graticule.datasets.endoscope import Endoscope, Pose
+from graticule.datasets.images import load_picture
 from graticule.datasets.sensor import Sensor
+from graticule.pipelines.endoscope.bars import Target, limit_of
+from graticule.pipelines.endoscope.frames import Frame
+from graticule.pipelines.endoscope.job import Resolution
 from graticule.pipelines.endoscope.measure import measure_mtf, measure_resolution
+from graticule.vision.gratings import Patch
 
 SCOPE = Endoscope(size_px=(640, 480), radius_px=230, field_deg=60, blur_px=0.9)
 
@@ -42,18 +49,55 @@ def axial_limit(scope, distance_mm):
 
 
 @pytest.mark.parametrize(
-    ("pose", "columns", "negative"),
-    [(Pose(10, 0.2j, 0, 3), 5, True), (Pose(11, 0.3, 0, 128), 5, False), (Pose(12, 0, 0, 250), 7, True)],
+    ("pose", "columns", "negative", "largest_U"),
+    [
+        (Pose(10, 0.2j, 0, 3), 5, True, 0.05),
+        (Pose(11, 0.3, 0, 128), 5, False, 0.09),  # two groups in a row lie just under the threshold
+        (Pose(12, 0, 0, 250), 7, True, 0.05),
+    ],
 )
-def test_a_plate_in_any_layout_turn_and_polarity(pose, columns, negative):
+def test_a_plate_in_any_layout_turn_and_polarity(pose, columns, negative, largest_U):
     picture = SCOPE.photograph(targets.plate(80, columns), pose, negative)
     result = measure_resolution(picture, widest_um=80, distance_mm=pose.distance_mm, pupil_distance_mm=3, tone="srgb")
     item, truth = result.item("line_pairs"), plate_limit(SCOPE, pose, columns)
-    assert abs(item.value - truth) <= item.U < 0.05 * truth
+    assert abs(item.value - truth) <= item.U < largest_U * truth
     assert result.item("last_resolved").value <= item.value < result.item("last_resolved").value * 2 ** (1 / 12) + 0.01
     angular = truth * (pose.distance_mm + 3) * math.pi / 180
     assert abs(result.item("angular_resolution").value - angular) < result.item("angular_resolution").U
     assert all("–" not in row for row in result.tables[0].rows[:6])
+
+
+def test_bars_at_the_threshold_are_found_in_noise():
+    scope, pose = replace(SCOPE, vignetting=0.5, sensor=Sensor(0, noise=0.025)), Pose(10, 0, 0, 20)
+    item = measure_resolution(scope.photograph(targets.plate(), pose), widest_um=80, tone="srgb").item("line_pairs")
+    assert not item.note
+    assert abs(item.value - plate_limit(scope, pose)) <= item.U
+
+
+def test_U_reaches_back_to_a_dip_that_only_just_clears_the_threshold():
+    def limit(dip):
+        contrasts = [0.5, 0.4, dip, 0.3, 0.2, 0.13, 0.07]
+        patches = {
+            (group, way): Patch(320 + 240j, 0.2, 9, each, 0.004)
+            for group, each in enumerate(contrasts)
+            for way in range(4)
+        }
+        return limit_of(frame, Ladder(patches, (0, 45, 90, 135), 0j), target).line_pairs
+
+    frame = Frame.of(load_picture(SCOPE.flat_field()), choose_tone("srgb", None, 255))
+    target = Target.of(Resolution.read({"widest_um": 80}))
+    clear, doubtful = limit(0.35), limit(0.103)
+    assert clear.value == doubtful.value
+    assert (doubtful.value - target.line_pairs(2)) / 3 > clear.U
+    assert doubtful.value - doubtful.U < target.line_pairs(2)
+
+
+@pytest.mark.parametrize("gain", [0, 0.5])
+def test_sharpening_shows_in_the_grain_of_a_picture_too_soft_for_a_halo(gain):
+    scope = replace(SCOPE, blur_px=2.5, sensor=Sensor(0, noise=0.02, sharpening=gain))
+    result = measure_mtf(scope.photograph(targets.edge, Pose(20, turn_deg=6)), tone="srgb")
+    assert any("sharpens" in warning for warning in result.warnings) == bool(gain)
+    assert abs(result.item("mtf50").value - 0.0745) < result.item("mtf50").U
 
 
 def test_five_plates_in_one_frame_give_five_places():
@@ -69,7 +113,10 @@ def test_five_plates_in_one_frame_give_five_places():
 @pytest.mark.parametrize(("turn_deg", "negative"), [(0, False), (37, True), (200, False)])
 def test_usaf_in_any_turn_and_polarity(turn_deg, negative):
     picture = SCOPE.photograph(targets.usaf(0), Pose(27, 0, 0, turn_deg), negative)
-    item, truth = measure_resolution(picture, usaf_coarsest=(0, 1)).item("line_pairs"), axial_limit(SCOPE, 27)
+    item, truth = (
+        measure_resolution(picture, usaf_coarsest=(0, 1), tone="srgb").item("line_pairs"),
+        axial_limit(SCOPE, 27),
+    )
     assert abs(item.value - truth) <= item.U < 0.08 * truth
 
 
