@@ -4,9 +4,9 @@ import functools
 import io
 import os
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
@@ -17,7 +17,10 @@ if TYPE_CHECKING:
     from .standards.results import Result
 
 EXIT_STATUS = {"pass": 0, "measured": 0, "fail": 1, "refused": 2, "undecided": 3}
+BOARDS = "chessboard|charuco|dots|asymmetric-dots"
 PATH = click.Path(path_type=Path, readable=False)
+
+T = TypeVar("T")
 
 
 def speaking(command: Callable[..., None]) -> Callable[..., None]:
@@ -46,6 +49,7 @@ def measuring(command: Callable[..., "Result"]) -> Callable[..., None]:
 
     @speaking
     @click.option("--tone", metavar="srgb|linear|GAMMA", help="How the picture's codes stand for light.")
+    @click.option("--camera", type=PATH, metavar="FILE", help="The camera's calibration (`graticule calibrate`).")
     @click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
     @click.option("-o", "--output", type=PATH, metavar="FOLDER", help="Write the result and its pictures here.")
     @functools.wraps(command)
@@ -158,14 +162,55 @@ def init(kind: str, output: Path, lang: Language) -> None:
 @main.command()
 @click.argument("job", type=PATH, metavar="JOB|FOLDER")
 @measuring
-def run(job: Path, tone: str | None) -> "Result":
+def run(job: Path, **options: Any) -> "Result":
     """Carry out a whole verification or calibration.
 
     With -o it writes the result, the original record and the certificate or notice that the job has earned.
     """
     from .pipelines.registry import run_job
 
-    return run_job(job, tone=tone)
+    return run_job(job, **options)
+
+
+@main.command()
+@click.argument("folder", type=PATH)
+@click.option("-o", "--output", type=PATH, required=True, metavar="OUT", help="A folder for results and summaries.")
+@click.option("--each", type=PATH, metavar="JOB", help="Run this job on every picture, in place of the one it names.")
+@click.option("--compare", type=PATH, metavar="OLD", help="List what changed since the batch in this folder.")
+@click.option("-j", "--jobs", type=int, metavar="N", help="How many at a time [one for each core].")
+@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster, which shares the folders.")
+@click.option("--timeout", "timeout_s", default=600.0, metavar="SECONDS", help="Give up on one input after this [600].")
+@click.option("--pictures", is_flag=True, help="Also write annotated pictures and plots.")
+@click.option("--pdf", is_flag=True, help="Also write those, the records and the certificates or notices.")
+@click.option("--tone", metavar="srgb|linear|GAMMA", help="How the pictures' codes stand for light.")
+@click.option("--camera", type=PATH, metavar="FILE", help="The camera's calibration, in place of any that jobs name.")
+@click.option("--json", "as_json", is_flag=True, help="Print the counts as JSON.")
+@speaking
+def batch(as_json: bool, lang: Language, **options: Any) -> None:
+    """Run every job.toml under a folder, or one job on every picture.
+
+    Run it again to resume: only what is missing or has changed is redone. The exit status is the worst line's.
+    """
+    from . import run_batch
+    from .reports.batch.terminal import outcome_json, outcome_lines
+
+    def progress(steps: Iterable[T], total: int, label: Text) -> Iterator[T]:
+        hidden = not sys.stderr.isatty()
+        with click.progressbar(steps, total, say(label, lang), hidden=hidden, show_pos=True, file=sys.stderr) as bar:
+            yield from bar
+
+    try:
+        done = run_batch(lang=lang, progress=progress, **options)
+    except KeyboardInterrupt:  # click would exit with 1, which means a failed instrument
+        raise Refusal("Stopped. Run it again to resume.", "已中止，重新运行即可继续。") from None
+    tally = (done.counts, done.reused, done.only_incomplete, done.changes)
+    if as_json:
+        click.echo(outcome_json(done.verdict, *tally))
+    else:
+        for line in outcome_lines(*tally):
+            click.echo(say(line, lang))
+        report_written((Path(options["output"], path.name) for path in done.files), lang)
+    sys.exit(EXIT_STATUS.get(done.verdict, EXIT_STATUS["refused"]))
 
 
 @main.command(context_settings={"ignore_unknown_options": True})  # a logMAR may be negative
@@ -214,11 +259,11 @@ def measure() -> None:
     help="U (k = 2) of the pitch, from the scale's certificate.",
 )
 @measuring
-def measure_lines(image: Path, pitch: str | None, pitch_uncertainty: float, tone: str | None) -> "Result":
+def measure_lines(image: Path, pitch: str | None, pitch_uncertainty: float, **options: Any) -> "Result":
     """Measure a stage micrometer or a ruler: count, pitch, widths, errors and the pixel size."""
     from .pipelines.scale.lines import measure_lines
 
-    return measure_lines(image, pitch, pitch_U_percent=pitch_uncertainty, tone=tone)
+    return measure_lines(image, pitch, pitch_U_percent=pitch_uncertainty, **options)
 
 
 @measure.command("crosshair")
@@ -229,11 +274,11 @@ def measure_lines(image: Path, pitch: str | None, pitch_uncertainty: float, tone
     help="Which cross to read, where the picture has one of each.",
 )
 @measuring
-def measure_crosshair(image: Path, polarity: Literal["bright", "dark"] | None, tone: str | None) -> "Result":
+def measure_crosshair(image: Path, **options: Any) -> "Result":
     """Find the centre of an autocollimator's cross-hair, bright or dark."""
     from .pipelines.encoder.crosshair import measure_crosshair
 
-    return measure_crosshair(image, polarity=polarity, tone=tone)
+    return measure_crosshair(image, **options)
 
 
 _distance = click.option("--distance", "distance_mm", type=float, metavar="MM", help="From the window to the target.")
@@ -299,6 +344,192 @@ def measure_dots(image: Path, **options: Any) -> "Result":
     from .pipelines.endoscope.measure import measure_dots
 
     return measure_dots(image, **options)
+
+
+def _sides(text: str) -> tuple[float, ...]:
+    return numbers(int, 2)(text.lower().replace("x", ",").replace("×", ","))
+
+
+_cti = click.option("--cti", type=PATH, multiple=True, metavar="FILE", help="A GenTL producer; may be repeated.")
+_board_size = click.option("--size", metavar="9x6", help="Inner corners; for ChArUco, squares; or dots.")
+_board_pitch = click.option("--pitch", metavar="LENGTH", help="From one row to the next, such as 25mm.")
+
+
+@main.command()
+@_cti
+@click.option("--json", "as_json", is_flag=True, help="Print the list as JSON.")
+@speaking
+def cameras(cti: tuple[Path, ...], as_json: bool, lang: Language) -> None:
+    """List the sources that `capture` takes.
+
+    GenICam producers also come from GENICAM_GENTL64_PATH.
+    """
+    from .cameras.sources import list_cameras
+
+    listed = list_cameras(cti)
+    if as_json:
+        _print_json(listed)
+        return
+    for camera in listed.found:
+        click.echo(f"{camera.source:<28}{camera.name}{say(Text(' (simulated)', '（模拟）'), lang) * camera.simulated}")
+    for warning in listed.warnings:
+        click.echo(say(warning, lang), err=True)
+
+
+def _print_json(value: Any) -> None:
+    import json
+    from dataclasses import asdict
+
+    click.echo(json.dumps(asdict(value), default=str, indent=1))
+
+
+@main.command()
+@click.argument("source")
+@click.option("-o", "--output", type=PATH, metavar="FOLDER", help="Store the frames here.")
+@click.option("--count", type=int, metavar="N", help="Frames to store at each exposure [1].")
+@click.option("--interval", "interval_s", type=float, metavar="S", help="Seconds between them, to move a board in.")
+@click.option("--job", type=PATH, metavar="JOB|FOLDER", help="Take the pictures that this job lacks, and check each.")
+@click.option("--unattended", is_flag=True, help="With --job: ask nothing, and stop at a frame that fails a check.")
+@click.option("--camera", type=PATH, metavar="FILE", help="With --job: the camera file, if the job names none.")
+@click.option("--average", default=1, metavar="N", help="Make each frame the mean of so many.")
+@click.option("--exposure", "exposure_ms", type=numbers(float), metavar="MS[,MS...]", help="One time, or a series.")
+@click.option("--gain", type=float, help="In the camera's own unit, which is usually dB.")
+@click.option("--region", type=numbers(int, 4), metavar="X,Y,W,H", help="The part of the sensor to keep.")
+@click.option("--resolution", type=_sides, metavar="WxH", help="The frame's size, for USB video.")
+@click.option("--pixel-format", metavar="NAME", help="Such as Mono12p or BayerRG8; for USB video, YUYV or MJPG.")
+@click.option("--timeout", "timeout_s", default=5.0, metavar="S", help="How long to wait for a frame [5].")
+@_cti
+@click.option("--json", "as_json", is_flag=True, help="Print what was stored as JSON.")
+@speaking
+def capture(
+    source: str, output: Path | None, job: Path | None, unattended: bool, as_json: bool, lang: Language, **given: Any
+) -> None:
+    """Store frames from a camera, losslessly, with their hashes, settings and times.
+
+    SOURCE is genicam:SERIAL, usb:NUMBER, replay:PATH or sim:SCENE.
+    """
+    from . import capture_frames, capture_job
+
+    options = {key: value for key, value in given.items() if value is not None}
+    if output and not (job or unattended or "camera" in options):
+        taken = capture_frames(source, output, **options)
+    elif job and not (output or {"count", "interval_s"} & set(options) or len(options.get("exposure_ms", "")) > 1):
+        options["exposure_ms"] = options.get("exposure_ms", [None])[0]
+        taken = capture_job(source, job, ask=None if unattended else functools.partial(_ask, lang), **options)
+    else:
+        raise Refusal(
+            "give either -o FOLDER or --job. A job names its own frames and takes one exposure; only it takes "
+            "--camera and --unattended.",
+            "请给出 -o 文件夹或 --job 之一。使用 --job 时，图片由任务指定，且只能有一个曝光时间；"
+            "--camera 和 --unattended 只用于 --job。",
+        )
+    if as_json:
+        _print_json(taken)
+    else:
+        for line in taken.summary():
+            click.echo(say(line, lang))
+    sys.exit(EXIT_STATUS["undecided" if taken.missing else "measured"])
+
+
+def _ask(lang: Language, lines: list[Text], choices: dict[str, Text]) -> str:
+    """On standard error, which leaves standard output to --json. The first choice is the Enter key's."""
+    keys = {name[0] if number else "": name for number, name in enumerate(choices)}
+    for line in lines:
+        click.echo(say(line, lang), err=True)
+    while True:
+        click.echo("  ".join(f"[{key or 'Enter'}] {say(choices[name], lang)}" for key, name in keys.items()), err=True)
+        if not (answer := sys.stdin.readline()):
+            return "quit"
+        if answer.strip().lower() in keys:
+            return keys[answer.strip().lower()]
+
+
+@main.group()
+def calibrate() -> None:
+    """Calibrate a camera, and add the result to its camera file.
+
+    That is --camera FILE, or else camera.json in the folder of -o. The best order is flat, tone, lens, scale.
+    """
+
+
+def calibrating(command: Callable[..., "Result"]) -> Callable[..., None]:
+    """A measuring command whose camera file is written, and lies in the output folder unless it is named."""
+
+    @measuring
+    @functools.wraps(command)
+    def run(camera: Path | None, **options: Any) -> "Result":
+        output = click.get_current_context().params["output"]
+        return command(camera=camera or (output / "camera.json" if output else None), **options)
+
+    return run
+
+
+@calibrate.command("lens")
+@click.argument("images", type=PATH, nargs=-1, required=True)
+@click.option("--board", default="chessboard", metavar=BOARDS, help="The kind of board [chessboard].")
+@_board_size
+@_board_pitch
+@calibrating
+def calibrate_lens(images: tuple[Path, ...], **options: Any) -> "Result":
+    """Focal length and distortion, from about ten views of a board.
+
+    Tilt the board every way, and take it out to the corners. IMAGES are files, folders or stored sets.
+    """
+    from . import calibrate_lens
+
+    return calibrate_lens(images, **options)
+
+
+@calibrate.command("scale")
+@click.argument("image", type=PATH)
+@click.option("--pitch", required=True, metavar="LENGTH", help="Distance between the finest lines, such as 10um.")
+@click.option(
+    "--pitch-uncertainty", "pitch_U_percent", default=0.1, metavar="PERCENT", help="U (k = 2) of the pitch [0.1]."
+)
+@calibrating
+def calibrate_scale(image: Path, **options: Any) -> "Result":
+    """The size of a pixel, from a stage micrometer."""
+    from . import calibrate_scale
+
+    return calibrate_scale(image, **options)
+
+
+def _densities(text: str) -> tuple[float, ...]:
+    if ":" not in text:
+        return numbers(float)(text)
+    first, last, count = numbers(float, 3)(text.replace(":", ","))
+    if not (count.is_integer() and 2 <= count <= 100):
+        raise ValueError("write the first density, the last and the number of steps, as in 0.05:1.95:20")
+    return tuple(first + (last - first) * step / (count - 1) for step in range(int(count)))
+
+
+@calibrate.command("tone")
+@click.argument("images", type=PATH, nargs=-1, required=True)
+@click.option("--densities", type=_densities, metavar="D,D,...|FIRST:LAST:STEPS", help="Of a step wedge.")
+@click.option("--density-uncertainty", "density_U", default=0.02, metavar="D", help="U (k = 2) of each [0.02].")
+@click.option("--region", type=numbers(int, 4), metavar="X,Y,W,H", help="Where the wedge is; found if left out.")
+@click.option(
+    "--exposures", "exposures_ms", type=numbers(float), metavar="MS,MS,...", help="If the pictures do not say."
+)
+@calibrating
+def calibrate_tone(images: tuple[Path, ...], tone: str | None, **options: Any) -> "Result":
+    """The tone curve, from a step wedge or from a series of exposures of one still scene."""
+    from . import calibrate_tone
+
+    if tone:
+        raise Refusal("this command finds the tone. Leave out --tone.", "本命令用于测定灰度响应，请去掉 --tone。")
+    return calibrate_tone(images, **options)
+
+
+@calibrate.command("flat")
+@click.argument("flats", type=PATH, nargs=-1)
+@click.option("--dark", "darks", type=PATH, multiple=True, metavar="FRAMES", help="Taken with the lens covered.")
+@calibrating
+def calibrate_flat(flats: tuple[Path, ...], **options: Any) -> "Result":
+    """Shading, dark level and hot pixels, from frames of an even source and dark frames."""
+    from . import calibrate_flat
+
+    return calibrate_flat(flats, **options)
 
 
 @main.group()
@@ -368,3 +599,33 @@ def target_dots(**options: Any) -> Path:
     from .reports.endoscope_targets import write_dots
 
     return write_dots(**options)
+
+
+@target.command("board")
+@click.option("--board", default="chessboard", metavar=BOARDS, help="The kind of board [chessboard].")
+@_board_size
+@_board_pitch
+@printing
+def target_board(**options: Any) -> Path:
+    """A board for `calibrate lens`."""
+    from .reports.boards import write_board
+
+    return write_board(**options)
+
+
+@main.command()
+@click.argument("folder", type=PATH, default="graticule-jobs")
+@click.option("--port", type=click.IntRange(0, 65535), default=8350, metavar="N", help="[8350; 0 takes any free one]")
+@click.option("--host", metavar="ADDRESS", help="Let phones in by QR code: this computer's address, or 0.0.0.0.")
+@_cti
+@click.option("--source", "sources", multiple=True, metavar="SOURCE", help="One more for the live view: replay:PATH.")
+@click.option("--browser/--no-browser", default=True, help="Whether to open the page.")
+@speaking
+def station(folder: Path, **options: Any) -> None:
+    """Do the whole job in a browser.
+
+    Jobs and results are kept in FOLDER, which is graticule-jobs if left out.
+    """
+    from .station.server import serve_station
+
+    serve_station(folder, **options)

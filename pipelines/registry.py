@@ -11,7 +11,7 @@ from ..errors import Language, Refusal, Text, join
 from ..standards.certification import OCCASIONS, Terms, certify, due_date, interval_months
 from ..standards.results import Certification, ReferenceUsed, Result
 from . import lab
-from .job import FORMAT, Inputs, Instrument, Job
+from .job import FORMAT, Inputs, Instrument, Job, Shot
 
 JOB_FILE = "job.toml"
 # Each module has an INSTRUMENT, and is imported only when a job of its kind runs.
@@ -35,19 +35,30 @@ def _spelt(kind: object) -> object:
     return {folded(known): known for known in KINDS}.get(folded(str(kind)), kind)
 
 
-def run_job(path: str | os.PathLike[str], *, tone: str | float | None = None) -> Result:
+def job_file(path: str | os.PathLike[str]) -> Path:
+    """The file that was named, or the job in a folder."""
+    return _job_in(Path(path)) if os.path.isdir(path) else Path(path)  # noqa: PTH112 (Path.is_dir can raise)
+
+
+def run_job(
+    path: str | os.PathLike[str], *, tone: str | float | None = None, camera: str | os.PathLike[str] | None = None
+) -> Result:
     """Carry out the verification or calibration that a job's file, or the job in a folder, describes."""
-    path = _job_in(Path(path)) if os.path.isdir(path) else Path(path)  # noqa: PTH112 (Path.is_dir can raise)
-    inputs = Inputs(path.parent, tone)
-    result = run_named(inputs, path.name)
+    path = job_file(path)
+    return run_whole(Inputs(path.parent, tone, camera), path.name)
+
+
+def run_whole(inputs: Inputs, name: str) -> Result:
+    """Run a job, and add to its result all that the inputs have read and warned of."""
+    result = run_named(inputs, name)
     return result.replace(
         warnings=tuple(dict.fromkeys([*inputs.warnings, *result.warnings])),
         provenance=result.provenance.reading(inputs.sources.values()),
     )
 
 
-def run_named(inputs: Inputs, name: str, only: str | None = None, outer: Job | None = None) -> Result:
-    """Run a job among the inputs. One that an `outer` job names takes from it the conditions that it lacks."""
+def open_job(inputs: Inputs, name: str, only: str | None = None, outer: Job | None = None) -> tuple[Job, Inputs]:
+    """A job, and the inputs as it sees them: from its own folder, and through its camera file."""
     keys = inputs.toml(name).keys
     keys["kind"] = _spelt(keys.get("kind"))
     try:
@@ -56,31 +67,57 @@ def run_named(inputs: Inputs, name: str, only: str | None = None, outer: Job | N
         if only and keys.get("kind") != only:
             raise Refusal(f'this must be a job of kind "{only}".', f'此任务的种类（kind）须为 "{only}"。')
         own = instrument(keys.get("kind"))
+        seen = inputs.beside(name).through(Job.read({key: keys.get(key) for key in ("kind", "camera")}).camera)
+        if own.from_camera and seen.opened:
+            own.from_camera(keys, seen.opened)
         inherited = outer.model_dump(include={"date", "temperature_c", "humidity_percent"}) if outer else {}
-        job = own.job.read(inherited | keys)
+        return own.job.read(inherited | keys), seen
+    except Refusal as refusal:
+        raise refusal.about(inputs.path(name)) from None
+
+
+def shots_of(inputs: Inputs, name: str) -> list[tuple[Shot, Inputs]]:
+    """The pictures that a job names, each with the inputs through which it will be read."""
+    job, seen = open_job(inputs, name)
+    if (shots := instrument(job.kind).shots) is None:
+        raise Refusal(
+            "this kind of job takes no pictures. For a chart that goes with it, name the chart's own job.",
+            "此类任务不使用图片。若要拍摄配套的视力表，请指定视力表的任务。",
+        ).about(inputs.path(name))
+    return [(shot, seen) for shot in shots(job, seen)]
+
+
+def run_named(inputs: Inputs, name: str, only: str | None = None, outer: Job | None = None) -> Result:
+    """Run a job among the inputs. One that an `outer` job names takes from it the conditions that it lacks."""
+    job, seen = open_job(inputs, name, only, outer)
+    own = instrument(job.kind)
+    try:
         terms = own.terms(job) if own.terms else None
         months = interval_months(terms, job.certificate.interval_months) if terms else None
     except Refusal as refusal:
         raise refusal.about(inputs.path(name)) from None
-    inputs = inputs.beside(name)
-    laboratory = lab.read_lab(job, inputs, list(KINDS))
-    result = own.run(job, inputs)
+    laboratory = lab.read_lab(job, seen, list(KINDS))
+    result = own.run(job, seen)
+    if seen.opened and seen.opened is not inputs.opened:
+        result = seen.opened.noted(result)
     if terms is None:
         return result
-    facts = _facts(job, terms, laboratory, {job.kind, *(part.kind for part in result.parts)}, months)
+    facts = _facts(job, terms, laboratory, {job.kind, *(part.kind for part in result.parts)}, months, inputs.today)
     if facts.date > datetime.date.today() + datetime.timedelta(days=1):
         inputs.warnings.append(Text(f"The date {facts.date} is in the future.", f"日期 {facts.date} 尚未到来。"))
     return certify(result, terms, facts, job.temperature_c, job.humidity_percent)
 
 
-def _facts(job: Job, terms: Terms, laboratory: lab.Lab, kinds: set[str], months: int | None) -> Certification:
+def _facts(
+    job: Job, terms: Terms, laboratory: lab.Lab, kinds: set[str], months: int | None, today: datetime.date
+) -> Certification:
     """All that the documents state besides the measurements."""
 
     def used(references: tuple[lab.Reference, ...]) -> tuple[ReferenceUsed, ...]:
         own = [each for each in references if not each.kinds or kinds & set(each.kinds)]
         return tuple(ReferenceUsed(**each.model_dump(exclude={"kinds"})) for each in own)
 
-    day = job.date or datetime.date.today()
+    day = job.date or today
     particulars = job.certificate.model_dump(mode="json", exclude={"interval_months"})
     return Certification(
         service=terms.service,

@@ -19,9 +19,10 @@ from .drawing import annotate, error_plots
 from .job import ChartJob, Photo, blank_files, demo_files
 from .photo import naming, settings_of
 from .printing import blemish_items, print_items
-from .reading import Reading, measured
+from .reading import OWN_SHADING, Reading, measured
 from .rules import KIND, LABELS, Rules
 from .sheet import sheet_sides
+from .shots import shots
 
 BY_PICTURE = Text(
     "Sizes were measured in pictures, on every optotype, in place of the caliper that JJG 1097 7.4.3 prescribes.",
@@ -85,12 +86,11 @@ def _distance(rules: Rules) -> Text:
 
 
 def _read_photo(job: ChartJob, photo: Photo, number: int, rules: Rules, inputs: Inputs) -> _Shown:
-    picture = inputs.picture(photo.image)
+    inputs.calibration.withhold(*OWN_SHADING)
+    picture, tone = inputs.developed(photo.image, photo.tone)
     several = len(job.photos) > 1
     with naming(inputs.path(photo.image)):
-        reading = Reading.of(
-            picture, inputs.tone_of(picture, photo.tone), photo.reference, rules, photo.rows or job.rows
-        )
+        reading = Reading.of(picture, tone, photo.reference, rules, photo.rows or job.rows, inputs.calibration)
         items = reading.items()
     shapes: list[Shape] = []
     if rules.is_gb:
@@ -210,4 +210,4 @@ def _terms(job: ChartJob) -> Terms:
     return replace(jjg1097_chart.TERMS, occasion=job.verification)
 
 
-INSTRUMENT = Instrument(ChartJob, verify_chart, blank_files, demo_files, _terms)
+INSTRUMENT = Instrument(ChartJob, verify_chart, blank_files, demo_files, _terms, shots)

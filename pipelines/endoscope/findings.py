@@ -12,6 +12,7 @@ from ...standards.results import Item, Listing, Plot, Result, View
 
 DISTANCE = Text("distance", "距离")
 PUPIL = Text("pupil", "入瞳位置")
+BOW = Text("bow of the target", "测标弯曲")
 SHARPENING = Text("sharpening", "锐化")
 NO_PUPIL = Text(
     "the pupil's place is not known. Give pupil_distance_mm, or add a picture of the rings at another distance.",

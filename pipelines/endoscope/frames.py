@@ -24,6 +24,8 @@ UNSEEN_SHARPENING = 0.5  # in a soft, compressed picture, a gain of a half may s
 SAME_FIELD = 0.015  # relative difference of radius
 # The standard uncertainty of the tone's exponent, relative. Cameras that claim sRGB have gammas of 2.0 to 2.4.
 U_TONE = {"assumed": 0.053, "profile": 0.02, "option": 0.01}
+# A lens or a flat field that was calibrated through the endoscope would correct away the faults that are sought.
+OWN_OPTICS = (("lens", "flat"), Text("the optics are what is being measured", "光学系统本身是被测对象"))
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +51,7 @@ class Frame:
 
     @property
     def u_tone(self) -> float:
-        return U_TONE[self.tone.origin]
+        return self.tone.u_power or U_TONE[self.tone.origin]
 
     @cached_property
     def is_sharpened(self) -> bool:

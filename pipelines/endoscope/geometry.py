@@ -11,7 +11,7 @@ from ...standards import endoscope as standard
 from ...standards.decision import Measured
 from ...vision.field_stop import FieldStop
 from ...vision.rays import Array
-from .findings import DISTANCE, PUPIL
+from .findings import BOW, DISTANCE, PUPIL
 from .job import EndoscopeJob
 from .sightings import Seen, u_centre
 
@@ -23,6 +23,7 @@ WIDEST_HALF_FIELD = np.radians(85)
 LEAST_TRAVEL = 1.1  # the farthest distance over the nearest, to find the pupil or a direction from
 U_STRETCH = {"round": 0.002, "frame": 0.01, "other": 0.1}  # an oval stop may be a round one, stretched
 STOP = Text("field stop", "视场边缘")
+KINDS: dict[str, str] = {"distance": DISTANCE, "pupil": PUPIL, "flatness": BOW}
 
 Quantity = Callable[[Model, float], float]  # of the model, and of the field's radius, which is about 1
 
@@ -45,7 +46,7 @@ class Geometry:
 
     def measure(self, quantity: Quantity) -> Measured:
         value, shares = self.optics.propagate(lambda model: quantity(model, 1))
-        budget = {{"distance": DISTANCE, "pupil": PUPIL}.get(kind, kind): float(u) for kind, u in shares.items()}
+        budget = {KINDS.get(kind, kind): float(u) for kind, u in shares.items()}
         # A wrong tone moves the stop's edge by a part of its blur.
         u_edge = np.hypot(self.stop.u_radius, 0.15 * self.stop.blur) / self.stop.radius
         u_stop = np.hypot(u_edge, standard.rectangular(min(map(self._hidden_rim, range(len(self.seen))))))

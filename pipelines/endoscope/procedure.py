@@ -36,9 +36,19 @@ def calibrate(job: EndoscopeJob, inputs: Inputs) -> Result:
     found.items = _in_order([*general, *typed, *_beside(measured, typed)])
     found.missing = standard.missing(found.items) + found.missing
     found.statements += _departures(pictured)
-    provenance = Provenance.model_validate({"settings": {"distance_mpe_mm": job.distance_mpe_mm, **_tones(tones)}})
+    provenance = Provenance.model_validate({"settings": _bench(job) | _tones(tones)})
     details = {"repeats": {item.id: _written(item) for item in found.items}}
     return found.result("endoscope", standard=standard.NAME, provenance=provenance, details=details)
+
+
+def _bench(job: EndoscopeJob) -> dict[str, object]:
+    """The bounds that U rests on and no picture can test."""
+    bounds = job.model_dump(include={"distance_mpe_mm"})
+    if job.rings or job.distortion.frames:
+        bounds |= job.model_dump(include={"target_mpe_um", "target_flatness_mm"})
+    if job.lighting:
+        bounds |= job.lighting.model_dump(include={"screen_mpe_deg", "most_glare_percent"})
+    return bounds
 
 
 def _tones(by_picture: dict[str, str]) -> dict[str, object]:

@@ -1,0 +1,106 @@
+"""What a live view can look for, before any job has said how large it is. Each search refuses with advice."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
+
+from ...calibration.tone import Tone, choose_tone
+from ...cameras.device import Device, Frame
+from ...datasets.images import Picture
+from ...datasets.stored_sets import Settings
+from ...errors import Refusal, Text
+from ...vision.combs import find_comb
+from ...vision.crosshair import find_crosshair
+from ...vision.graduations import measure_graduation
+from ...vision.slanted_edge import find_edge
+from ..chart.survey import survey_chart
+from ..endoscope.bars import Target as Bars
+from ..endoscope.frames import Frame as Field
+from ..endoscope.job import Resolution
+from ..endoscope.resolution import ladders_in
+from ..endoscope.sightings import four_dots, grid_in, rings_in
+from .checks import Check, Finder, check_frame, check_target, picture_of
+
+LEAST_SEEN = 0.6  # of some ring's round
+LINE_WIDTHS = (0.004, 0.012, 0.036)  # as shares of the frame's width
+
+
+@dataclass(frozen=True)
+class Target:
+    title: Text
+    find: Finder | None = None
+    has_edges: bool = True
+
+    def exposure_and_focus(self, frame: Frame) -> list[Check]:
+        return check_frame(*_developed(frame), has_edges=self.has_edges)
+
+    def search(self, frame: Frame) -> Check | None:
+        return self.find and check_target(*_developed(frame), self.find)
+
+
+def expose(device: Device, exposure_ms: float | None, gain: float | None) -> list[Text]:
+    """Set what is given, and say what the device lacks or changed."""
+    return device.configure(Settings(exposure_ms, gain))
+
+
+def _developed(frame: Frame) -> tuple[Picture, Tone]:
+    picture = picture_of(frame)
+    return picture, choose_tone(None, picture.profile, picture.white)
+
+
+def _any_of(what: Text, *searches: Callable[[], object]) -> None:
+    for search in searches:
+        with suppress(Refusal):
+            if search():
+                return
+    raise Refusal(f"no {what} was found. Aim at it, and focus.", f"未找到{what.zh}，请对准并调焦。")
+
+
+def _rings(picture: Picture, tone: Tone) -> None:
+    rings = rings_in(Field.of(picture, tone))
+    _any_of(Text("whole ring", "完整的圆环"), lambda: any(ring.seen > LEAST_SEEN for ring in rings))
+
+
+def _dots(picture: Picture, tone: Tone) -> None:
+    field = Field.of(picture, tone)
+    _any_of(Text("grid or set of four dots", "四个圆斑或点阵"), lambda: four_dots(field), lambda: grid_in(field))
+
+
+def _bars(picture: Picture, tone: Tone) -> None:
+    """Of either kind. The sizes named here only tell the kinds apart."""
+    field, kinds = (
+        Field.of(picture, tone),
+        (Resolution.read({"widest_um": 80}), Resolution.read({"usaf_coarsest": [0, 1]})),
+    )
+    _any_of(Text("resolution target", "分辨力板"), *(partial(ladders_in, field, Bars.of(kind)) for kind in kinds))
+
+
+def _edge(picture: Picture, tone: Tone) -> None:
+    field = Field.of(picture, tone)
+    _any_of(Text("straight edge", "直边"), lambda: find_edge(field.light, field.stop))
+
+
+def _graduation(picture: Picture, tone: Tone) -> None:
+    light = tone.light(picture.codes)
+    tries = ((own, share * own.shape[1]) for own in (light, light.T.copy()) for share in LINE_WIDTHS)
+    searches = (partial(measure_graduation, own, width, own.shape[1] / 2, width / 4) for own, width in tries)
+    _any_of(Text("graduation", "刻线"), *searches)
+
+
+def _lines(picture: Picture, tone: Tone) -> None:
+    _any_of(Text("scale of even lines", "等间距刻线"), lambda: find_comb(tone.light(picture.codes)))
+
+
+TARGETS = {
+    "chart": Target(Text("Eye chart", "视力表"), lambda picture, tone: survey_chart(picture, tone, "none")),
+    "rings": Target(Text("Rings", "同心圆"), _rings),
+    "dots": Target(Text("Dots", "圆斑或点阵"), _dots),
+    "bars": Target(Text("Resolution target", "分辨力板"), _bars),
+    "edge": Target(Text("Slanted edge", "斜边"), _edge),
+    "graduation": Target(Text("One graduation", "单条刻线"), _graduation),
+    "lines": Target(Text("Stage micrometer", "测微尺"), _lines),
+    "crosshair": Target(Text("Cross-hair", "十字线"), lambda picture, tone: find_crosshair(tone.light(picture.codes))),
+    "field": Target(Text("Even field", "均匀光场"), has_edges=False),
+    "any": Target(Text("Nothing in particular", "不指定")),
+}
