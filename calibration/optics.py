@@ -157,7 +157,7 @@ class Optics:
         """A quantity, or an array of them, and its standard uncertainty from each kind of observation."""
         steps = 1e-5 * np.eye(len(self.values))
         up, down = ([quantity(Model.of(each, self.targets)) for each in self.values + way] for way in (steps, -steps))
-        shares = self._influence.T @ (np.subtract(up, down) / 2e-5)
+        shares = self._influence.T @ ((np.array(up) - np.array(down)) / 2e-5)
         budget = {
             str(kind): np.linalg.norm(shares[self.kinds == kind], axis=0) * self._excess(kind)
             for kind in dict.fromkeys(self.kinds)

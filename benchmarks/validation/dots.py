@@ -30,7 +30,8 @@ def trial(seed):
     bench.drawn |= grid
 
     unit, radial = scope.distortions_percent(pose.distance_mm)
-    most = max(abs(unit) + bench.margin(2, 5), 0.1)
+    margin = bench.margin(2, 5)
+    most = abs(unit) + (margin if abs(unit) + margin > 0 else -margin)  # no limit on a magnitude lies below 0
     tables = {
         "nominal": {"distortion_percent": math.copysign(most / 1.1, unit)},
         "distortion": grid | {"frames": [bench.shot("dots.jpg", pose)]},
