@@ -42,7 +42,7 @@ class FieldStop:
         if self.shape == "round":
             return compass(8)[:4]
         spokes = self.outline - self.centre
-        return np.exp(1j * np.angle(spokes[[np.argmax(np.abs(spokes))]]))
+        return np.asarray(np.exp(1j * np.angle(spokes[[np.argmax(np.abs(spokes))]])))
 
     def quarters(self) -> Array:
         """The four directions of the picture's axes, or of the diagonals if the field has corners."""

@@ -53,7 +53,8 @@ def measure_pictures(
     if job.lighting:
         uniform, lit = ([load(name) for name in names] for names in (job.lighting.uniform, job.lighting.lit))
         light = lighting(uniform, lit, job.lighting, found.get("pupil_field") or typed_field, geometry)
-        if any(each.stop.shape == "frame" for each in (*uniform, *repeats)) and not job.frame_is_field:
+        stops = [frame.stop for frame in uniform] + [repeat.stop for repeat in repeats]
+        if any(stop.shape == "frame" for stop in stops) and not job.frame_is_field:
             light.doubt([item.id for item in light.items], NO_STOP)
         found.add(light)
     return found, pupil, tones
