@@ -8,12 +8,15 @@ from numpy.typing import NDArray
 from scipy.optimize import least_squares
 from scipy.special import ndtr
 
+from .ghosts import MeanProfile
+
 Floats = NDArray[Any]
 
 STRETCHES = 48
 FEWEST_STRETCHES = 10
 FEWEST_PASSES, MOST_PASSES = 3, 7
 MOST_LOPSIDED = 0.08  # beyond which it is an edge, or two images that overlap
+MOST_ROUGH = 0.25  # beyond which it is a row of marks, such as print
 MOST_SKEW = 0.2  # the cosine of the angle between the two lines
 LEAST_BLUR = 0.8  # px: a sharper model would fall between the pixels, and lock on to them
 PIXEL_BLUR = 12**-0.5  # what a pixel's own area adds
@@ -64,6 +67,8 @@ class Trace:
     line: Hairline
     ends: Floats
     budget: dict[str, float]  # standard uncertainties across the line, at the crossing, in pixels
+    profile: MeanProfile
+    u_tilt: float  # radians
     dof: int
     height: float  # in light, above or below the background
     fade: float  # the share by which the height changes in a pixel along the line
@@ -101,18 +106,22 @@ class Stretches:
     shape: Floats  # for each pixel: its light above the background, as a share of the line's height
 
 
-def trace_hairline(light: Floats, line: Hairline, other: Hairline, sign: int) -> Trace | None:
-    """Follow a bright (sign 1) or dark (-1) line, leaving out where the other crosses it. None, if it is no line."""
+def trace_hairline(light: Floats, line: Hairline, other: Hairline, sign: int, fade: float = 0) -> Trace | None:
+    """Follow a bright (sign 1) or dark (-1) line, leaving out where the other crosses it. None, if it is no line.
+
+    `fade` is the other line's: light that fades along that one fades across this one.
+    """
+    gradient = fade * float(other.direction @ line.normal)
     span = np.array([-1, 1]) * np.hypot(*light.shape)
     for done in range(1, MOST_PASSES + 1):
         if abs(line.normal @ other.normal) > MOST_SKEW:
             return None
         line = replace(line, point=line.crossing(other))
         band = _band(light, line, other, span)
-        if band is None or (stretches := _fit_stretches(band, line, sign)).seen.sum() < 2:
+        if band is None or (stretches := _fit_stretches(band, line, sign, gradient)).seen.sum() < 2:
             return None
-        path, u_offset, kept = _fit_path(stretches)
-        line, moment, lopsided = _fit_profile(band, stretches, kept, path, line)
+        path, (u_offset, u_tilt, *_), kept = _fit_path(stretches)
+        line, mean = _fit_profile(band, stretches, kept, path, line)
         line = line.moved(path[0], path[1])
         ends = _extent(stretches)
         span = ends + np.array([-1.5, 1.5]) * np.median(np.diff(stretches.along))
@@ -122,17 +131,18 @@ def trace_hairline(light: Floats, line: Hairline, other: Hairline, sign: int) ->
     between = (stretches.along >= ends[0]) & (stretches.along <= ends[1])
     unbroken = kept.sum() >= max(FEWEST_STRETCHES, 0.6 * between.sum())
     slender = np.ptp(ends) > max(4 * line.reach_px, 6 * line.width_px)
-    if not (step < 0.1 and unbroken and slender and lopsided < MOST_LOPSIDED):
+    if not (step < 0.1 and unbroken and slender and mean.lopsided < MOST_LOPSIDED):
+        return None
+    if not band or _roughness(band, stretches, kept, line) > MOST_ROUGH:
         return None
     along, height = stretches.along[kept], stretches.height[kept]
     fade = np.polynomial.polynomial.polyfit(along, np.log(height), 2, w=height / height.max())[1]
-    # Noise alone parts the centroid from the fit by a few times the scatter. In simulation, a ghost that parts them
-    # further has moved the fit itself by two to three times as much, which is then about 2 u.
-    asymmetry = 1.5 * float(np.sqrt(max(moment**2 - (3 * u_offset) ** 2, 0)))
     return Trace(
         line,
         ends=line.point + np.outer(ends, line.direction),
-        budget={"scatter": u_offset, "asymmetry": asymmetry, "sampling": _sampling(line)},
+        budget={"scatter": u_offset, "asymmetry": mean.coma_u(u_offset), "sampling": _sampling(line)},
+        profile=mean,
+        u_tilt=u_tilt,
         dof=int(kept.sum()) - len(path),
         height=float(np.median(height)),
         fade=float(fade),
@@ -168,7 +178,7 @@ def _band(light: Floats, line: Hairline, other: Hairline, span: Floats) -> Band 
     return Band(along, across, light[y, x].astype(float), stretch, starts)
 
 
-def _fit_stretches(band: Band, line: Hairline, sign: int) -> Stretches:
+def _fit_stretches(band: Band, line: Hairline, sign: int, gradient: float) -> Stretches:
     """In each stretch: the line's height and offset, on a sloping background."""
     unlike = 0.1 + max(LEAST_BLUR - line.blur_px, 0)  # how far the model may miss, as a share of the height
     line, overshoot = _softened(line)
@@ -193,9 +203,10 @@ def _fit_stretches(band: Band, line: Hairline, sign: int) -> Stretches:
     height = np.where(seen, height, np.inf)
     shape = sign * (band.light - ground[band.stretch] - ramp[band.stretch] * terms[3]) / height[band.stretch]
     offset = moment / height / overshoot
-    if sign < 0:  # a dark line takes a share of the light, so it is deeper on its brighter side
-        gradient = ramp / line.reach_px / np.maximum(ground, height)
-        offset -= gradient * np.sum(band.across * profile * slope) / np.sum(slope**2)
+    # A line is stronger on its brighter side. A dark one has a ground that shows which side that is.
+    brightening = np.full(len(count), gradient) if sign > 0 else ramp / line.reach_px / np.maximum(ground, height)
+    offset -= brightening * np.sum(band.across * profile * slope) / np.sum(slope**2)
+    shape -= brightening[band.stretch] * band.across * profile
     u_offset = noise * np.sqrt(inverse[:, 1, 1]) / height
     return Stretches(band.sums(band.along) / count, offset, u_offset, height, seen, shape)
 
@@ -210,8 +221,8 @@ def _softened(line: Hairline) -> tuple[Hairline, float]:
     return model, float(moment / height)
 
 
-def _fit_path(stretches: Stretches) -> tuple[Floats, float, NDArray[np.bool_]]:
-    """The offset as a polynomial along the line, its uncertainty at the crossing, and the stretches that it fits."""
+def _fit_path(stretches: Stretches) -> tuple[Floats, list[float], NDArray[np.bool_]]:
+    """The offset as a polynomial along the line, its coefficients' uncertainties, and the stretches that it fits."""
     along, offset, seen = stretches.along, stretches.offset, stretches.seen
     u = np.hypot(stretches.u_offset, np.median(stretches.u_offset[seen]))
     # Start from a slope of medians, which dust on a third of the line does not move.
@@ -224,9 +235,10 @@ def _fit_path(stretches: Stretches) -> tuple[Floats, float, NDArray[np.bool_]]:
         path, u_path = _polynomial(along[kept], offset[kept], u[kept], 1)
         if kept.sum() >= STRETCHES / 3:
             bent, u_bent = _polynomial(along[kept], offset[kept], u[kept], 2)
-            if abs(bent[2]) > 3 * u_bent[2]:  # a lens bends a line that is off its axis
-                path, u_path = bent, u_bent
-    return path, float(u_path[0]), kept
+            # A lens bends a line that is off its axis. A bend that noise leaves in doubt may still be there.
+            clear = abs(bent[2]) > 3 * u_bent[2]
+            path, u_path = (bent, u_bent) if clear else (path, np.hypot(u_path, bent[:2] - path))
+    return path, u_path.tolist(), kept
 
 
 def _polynomial(along: Floats, offset: Floats, u: Floats, degree: int) -> tuple[Floats, Floats]:
@@ -240,8 +252,8 @@ def _polynomial(along: Floats, offset: Floats, u: Floats, degree: int) -> tuple[
 
 def _fit_profile(
     band: Band, stretches: Stretches, kept: NDArray[np.bool_], path: Floats, line: Hairline
-) -> tuple[Hairline, float, float]:
-    """The line with its width and blur; its centroid, in pixels from the fit; and how unlike its sides are."""
+) -> tuple[Hairline, MeanProfile]:
+    """The line with its width and blur, and the mean profile that they were fitted to."""
     own = kept[band.stretch]
     across = (band.across - np.polynomial.polynomial.polyval(band.along, path))[own]
     weight = np.minimum(stretches.height, np.median(stretches.height[kept]))[band.stretch][own] ** 2
@@ -259,13 +271,17 @@ def _fit_profile(
     start = np.clip([line.width_px, line.blur_px, 1, 0], low, high)
     fit = least_squares(misfit, start, bounds=(low, high), ftol=1e-4, xtol=1e-4)
     line = replace(line, width_px=float(fit.x[0]), blur_px=float(fit.x[1]))
-    # The fit follows the flanks. Coma, or a ghost beside the line, takes the centroid somewhere else.
-    near = np.abs(place) < line.reach_px
-    area = np.sum((trust**2 * line.profile(place))[near])
-    moment = np.sum((trust * place * fit.fun)[near]) / area
-    left_over = fit.fun / trust
-    odd = (left_over - np.interp(-place, place, left_over)) / 2
-    return line, float(moment), float(np.sqrt(np.average(odd**2, weights=total)))
+    return line, MeanProfile(place, shape, trust**2, -fit.fun / trust, line.width_px, line.blur_px)
+
+
+def _roughness(band: Band, stretches: Stretches, kept: NDArray[np.bool_], line: Hairline) -> float:
+    """How much more the light varies within the line than noise would have it, as a share of its height."""
+    profile = line.profile(band.across)
+    departure, own = np.abs(stretches.shape - profile), kept[band.stretch]
+    within, beside = (departure[own & part] for part in (profile > 0.7, profile < 0.1))
+    if not within.size or not beside.size:
+        return 0
+    return float(np.percentile(within, 90) - 3 * min(np.median(within), np.median(beside)))
 
 
 def _sampling(line: Hairline) -> float:
