@@ -1,6 +1,7 @@
 """Patches of many parallel bars, wherever they lie: their frequency, direction and contrast."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import cv2
 import numpy as np
@@ -12,6 +13,8 @@ from .rays import Array, enlarge
 TILE_PX, STRIDE_PX, SPECTRUM = 12, 2, 24
 SLOWEST = 2.1 / TILE_PX  # cycles per pixel that a tile can tell from an edge; coarser bars are sought in a smaller copy
 PURE = 0.7  # the share of a tile's variance that one wave must explain
+NOISIEST = 0.6  # the greatest share of it that is put down to noise, and left out of that count
+FAINT = 0.3  # noise hides no bars of more contrast; what seems to have it is the layout of the patches
 FAINTEST = 0.008  # the least amplitude worth a look, as a share of the picture's range
 MOST_TILES, TILES_AT_ONCE = 160_000, 4000
 
@@ -35,6 +38,7 @@ class _Wave:
     mean: float
     amplitude: float
     u_amplitude: float
+    clear: bool = True  # found with no allowance for noise
 
 
 def find_gratings(light: Array) -> list[Patch]:
@@ -42,14 +46,19 @@ def find_gratings(light: Array) -> list[Patch]:
     guesses, factor = [], 1.0
     while min(light.shape) / factor > 5 * TILE_PX:
         small = cv2.resize(light, None, None, 1 / factor, 1 / factor, cv2.INTER_AREA)
-        for centre, wave, size in _pure_regions(small, FAINTEST * span, 0.75 if factor == 1 else 0.36):
-            guesses.append((enlarge(centre, factor), wave / factor, size * factor))
+        tiles, purities = _tile_waves(small, FAINTEST * span)
+        sought = (np.abs(tiles) > SLOWEST) & (np.abs(tiles) < (0.75 if factor == 1 else 0.36))
+        for noisy, purity in enumerate(purities):
+            for centre, wave, size in _regions(tiles, purity * sought):
+                guesses.append((noisy, enlarge(centre, factor), wave / factor, size * factor))
         factor *= 1.5
     waves: list[_Wave] = []
-    for centre, wave, size in sorted(guesses, key=lambda guess: -guess[2])[:1500]:
-        if not any(abs(centre - known.centre) < known.size for known in waves):
-            waves += filter(None, [_fit_wave(light, centre, wave, size)])
-    return _against_ground(light, waves) if waves else []
+    # Allowing for noise finds faint patches but runs clear ones together, so those guesses only fill gaps.
+    for noisy, centre, wave, size in sorted(guesses, key=lambda guess: (guess[0], -guess[3]))[:1500]:
+        if not any(abs(centre - known.centre) < known.size + noisy * size / 2 for known in waves):
+            fitted = _fit_wave(light, centre, wave, size)
+            waves += [replace(fitted, clear=not noisy)] if fitted else []
+    return _against_ground(light, waves) if any(wave.clear for wave in waves) else []
 
 
 def pixels_near(light: Array, centre: complex, radius: float) -> tuple[Array, Array]:
@@ -64,19 +73,24 @@ def pixels_near(light: Array, centre: complex, radius: float) -> tuple[Array, Ar
     return offsets[inside], light[np.ix_(rows, columns)][inside].astype(float)
 
 
-def _pure_regions(light: Array, faintest: float, fastest: float) -> list[tuple[complex, complex, float]]:
-    """The centre, wave and radius of each run of tiles that hold one and the same wave."""
+def _tile_waves(light: Array, faintest: float) -> tuple[Array, Array]:
+    """The strongest wave about each place, and its two purities."""
     fine = light - cv2.GaussianBlur(light, (0, 0), 1.5)
     tiles = sliding_window_view(fine, (TILE_PX, TILE_PX))[::STRIDE_PX, ::STRIDE_PX]
     half = TILE_PX // 2
     power = cv2.blur(fine * fine, (half, half))[half::STRIDE_PX, half::STRIDE_PX][: len(tiles), : tiles.shape[1]]
     busy = power > max(faintest**2 / 2, np.percentile(power, 100 * max(1 - MOST_TILES / power.size, 0)))
-    waves, purity = np.zeros(busy.shape, complex), np.zeros(busy.shape, np.float32)
+    waves, purities = np.zeros(busy.shape, complex), np.zeros((2, *busy.shape), np.float32)
     rows, columns = np.nonzero(busy)
     for start in range(0, len(rows), TILES_AT_ONCE):
         some = rows[start : start + TILES_AT_ONCE], columns[start : start + TILES_AT_ONCE]
-        waves[some], purity[some] = _strongest_waves(tiles[some])
-    pure = (purity > PURE) & (np.abs(waves) > SLOWEST) & (np.abs(waves) < fastest)
+        waves[some], purities[:, *some] = _strongest_waves(tiles[some])
+    return waves, purities
+
+
+def _regions(waves: Array, purity: Array) -> list[tuple[complex, complex, float]]:
+    """The centre, wave and radius of each run of tiles that hold one and the same wave."""
+    pure = purity > PURE
     for axis in (0, 1):  # part neighbours that hold different waves
         pure &= ~(np.roll(pure, 1, axis) & (np.abs(waves**2 - np.roll(waves, 1, axis) ** 2) > 0.6 * np.abs(waves) ** 2))
     count, labels, boxes, middles = cv2.connectedComponentsWithStats(pure.astype(np.uint8), connectivity=4)
@@ -91,13 +105,17 @@ def _pure_regions(light: Array, faintest: float, fastest: float) -> list[tuple[c
 
 
 def _strongest_waves(tiles: Array) -> tuple[Array, Array]:
-    """Each tile's strongest wave, and the share of the tile that it explains."""
+    """Each tile's strongest wave, and the share that it explains of the tile, and of the tile less its noise."""
     taper = np.sin(np.pi * (np.arange(TILE_PX, dtype=np.float32) + 0.5) / TILE_PX)
     window = np.outer(taper, taper)
     power = np.abs(rfft2(tiles * window, (SPECTRUM, SPECTRUM))).reshape(len(tiles), SPECTRUM * (SPECTRUM // 2 + 1)) ** 2
     rows, columns = np.divmod(power.argmax(axis=1), SPECTRUM // 2 + 1)
     total = np.sum(tiles * tiles * window, axis=(1, 2)) * window.sum()
-    return columns / SPECTRUM + 1j * np.fft.fftfreq(SPECTRUM)[rows], 2 * power.max(axis=1) / (total + 1e-20)
+    some = power[:, ::5]
+    floor = np.partition(some, some.shape[1] // 2)[:, some.shape[1] // 2] / np.log(2)
+    noise = np.minimum(floor * window.sum() ** 2 / np.sum(window**2), NOISIEST * total)
+    purities = 2 * power.max(axis=1) / (np.array([total, total - noise]) + 1e-20)
+    return columns / SPECTRUM + 1j * np.fft.fftfreq(SPECTRUM)[rows], purities
 
 
 def _fit_wave(light: Array, centre: complex, wave: complex, size: float) -> _Wave | None:
@@ -119,7 +137,7 @@ def _fit_wave(light: Array, centre: complex, wave: complex, size: float) -> _Wav
         solution = np.linalg.lstsq(terms * weights[:, None], values * weights)[0]
         height, wave = complex(*solution[:2]), wave + complex(*solution[2:4])
     rest = (values - terms @ solution) * weights
-    if np.mean(rest**2) > 0.5 * abs(height) ** 2 * np.mean(weights**2) or abs(wave / guess - 1) > 0.2:
+    if np.mean(rest**2) > 0.75 * abs(height) ** 2 * np.mean(weights**2) or abs(wave / guess - 1) > 0.2:
         return None
     # Sharp bars are flatter than their fundamental, by their third harmonic.
     third = np.sum(rest * weights * ((carrier * height / abs(height)) ** 3).real) * 2 / np.sum(weights**2)
@@ -130,13 +148,36 @@ def _fit_wave(light: Array, centre: complex, wave: complex, size: float) -> _Wav
 
 def _against_ground(light: Array, waves: list[_Wave]) -> list[Patch]:
     """Bars cover half of a patch, so its mean lies midway between the ground and a large area of ink."""
-    smooth = cv2.blur(light, (3, 3))
-    reach = 6 * float(np.median([wave.size for wave in waves]))
-    around = np.array([np.percentile(pixels_near(smooth, wave.centre, reach)[1], [10, 90]) for wave in waves])
-    away = np.abs(around - np.array([wave.mean for wave in waves])[:, None])
-    faint = np.argsort([wave.amplitude for wave in waves])[: len(waves) // 2 + 1]
-    halves = away[:, np.argmax(np.median(away[faint], axis=0))] + 1e-9
+    smooth, clear = cv2.blur(light, (3, 3)), [wave for wave in waves if wave.clear]
+    reach, shading = 6 * float(np.median([wave.size for wave in clear])), _shading(clear, max(light.shape))
+
+    def away(wave: _Wave) -> Array:
+        offsets, values = pixels_near(smooth, wave.centre, reach)
+        levelled = values * shading(np.asarray(wave.centre)) / shading(wave.centre + offsets)
+        return np.asarray(np.abs(np.percentile(levelled, [10, 90]) - wave.mean))
+
+    sides = np.array([away(wave) for wave in waves])  # the clear ones come first
+    faint = np.argsort([wave.amplitude for wave in clear])[: len(clear) // 2 + 1]
+    halves = sides[:, np.argmax(np.median(sides[faint], axis=0))] + 1e-9
+    least = np.median(halves[: len(clear)]) / 3  # any less is a ripple on the bare ground
     return [
         Patch(wave.centre, wave.wave, wave.size, wave.amplitude / half, wave.u_amplitude / half)
         for wave, half in zip(waves, halves.tolist(), strict=True)
+        if half > least and (wave.clear or wave.amplitude < FAINT * half)
     ]
+
+
+def _shading(waves: list[_Wave], span_px: int) -> Callable[[Array], Array]:
+    """How the light varies over the target, to scale. Its patches are all the same grey, so their means show that."""
+    centres, levels = np.array([wave.centre for wave in waves]), np.log([max(wave.mean, 1e-6) for wave in waves])
+
+    def terms(points: Array) -> Array:
+        local = (points - centres.mean()) / span_px
+        return np.stack([np.ones(local.shape), local.real, local.imag, np.abs(local) ** 2], axis=-1)
+
+    weights = 1 / np.hypot(1, (levels - np.median(levels)) / 0.1)
+    for _ in range(5):  # the extra rows hold the light even where the patches do not say otherwise
+        rows = np.vstack([terms(centres) * weights[:, None], np.diag([0, 0.02, 0.02, 0.005])])
+        solution = np.linalg.lstsq(rows, np.append(levels * weights, np.zeros(4)))[0]
+        weights = 1 / np.hypot(1, (terms(centres) @ solution - levels) / 0.02)
+    return lambda points: np.exp(terms(points) @ solution)

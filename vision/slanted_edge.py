@@ -1,6 +1,7 @@
 """The spatial frequency response of a slanted edge, after ISO 12233."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 import cv2
 import numpy as np
@@ -33,6 +34,13 @@ class Edge:
         """Whether the rows meet the edge at every fraction of a pixel, which a level or 45° edge does not."""
         counts = np.bincount((self.columns % 1 * BINS_PER_PX).astype(int), minlength=BINS_PER_PX)
         return bool(counts.min() >= 0.4 * counts.mean())
+
+    def levelled(self) -> Self:
+        """As it would be if the slope on its light side were all shading. One edge cannot tell that from flare."""
+        across = np.arange(self.light.shape[1]) - self.columns[:, None]
+        far = across > min(1.5 * self.width, across.max() / 2)
+        slope, level = np.polyfit(across[far], self.light[far], 1)
+        return replace(self, light=self.light / np.clip(1 + slope / level * across, 0.5, 2))
 
     def response(self, rows: slice | Array = slice(None)) -> Array:
         """At FREQUENCIES."""

@@ -11,7 +11,8 @@ from ...standards import endoscope as standard
 from ...standards.decision import Measured
 from ...vision.field_stop import FieldStop
 from ...vision.rays import Array
-from .findings import DISTANCE, PUPIL
+from .findings import BOW, DISTANCE, PUPIL
+from .job import EndoscopeJob
 from .sightings import Seen, u_centre
 
 MISFIT = 0.004  # of the field's radius, RMS
@@ -22,6 +23,7 @@ WIDEST_HALF_FIELD = np.radians(85)
 LEAST_TRAVEL = 1.1  # the farthest distance over the nearest, to find the pupil or a direction from
 U_STRETCH = {"round": 0.002, "frame": 0.01, "other": 0.1}  # an oval stop may be a round one, stretched
 STOP = Text("field stop", "视场边缘")
+KINDS: dict[str, str] = {"distance": DISTANCE, "pupil": PUPIL, "flatness": BOW}
 
 Quantity = Callable[[Model, float], float]  # of the model, and of the field's radius, which is about 1
 
@@ -44,7 +46,7 @@ class Geometry:
 
     def measure(self, quantity: Quantity) -> Measured:
         value, shares = self.optics.propagate(lambda model: quantity(model, 1))
-        budget = {{"distance": DISTANCE, "pupil": PUPIL}.get(kind, kind): float(u) for kind, u in shares.items()}
+        budget = {KINDS.get(kind, kind): float(u) for kind, u in shares.items()}
         # A wrong tone moves the stop's edge by a part of its blur.
         u_edge = np.hypot(self.stop.u_radius, 0.15 * self.stop.blur) / self.stop.radius
         u_stop = np.hypot(u_edge, standard.rectangular(min(map(self._hidden_rim, range(len(self.seen))))))
@@ -78,11 +80,14 @@ def has_travel(seen: Sequence[Seen]) -> bool:
     return bool(distances) and max(distances) >= LEAST_TRAVEL * min(distances)
 
 
-def fit_geometry(seen: Sequence[Seen], u_distance_mm: float, pupil: Measured | None) -> Geometry:
+def fit_geometry(seen: Sequence[Seen], job: EndoscopeJob, pupil: Measured | None) -> Geometry:
     frame = seen[0].frame
     given = None if pupil is None else (pupil.value, pupil.U / pupil.k)
-    known = Known(u_distance_mm, given, u_centre(frame), U_STRETCH[frame.stop.shape])
-    geometry = Geometry(seen, fit_optics([each.sighting for each in seen], known), bool(given) or has_travel(seen))
+    u_distance_mm, u_bow_mm = map(standard.rectangular, (job.distance_mpe_mm, job.target_flatness_mm))
+    on_rail = job.rings is not None and job.rings.stage_deg is not None
+    known = Known(u_distance_mm, given, u_centre(frame), U_STRETCH[frame.stop.shape], u_bow_mm, on_rail)
+    optics = fit_optics([each.sighting for each in seen], known)
+    geometry = Geometry(seen, optics, bool(given) or has_travel(seen), job.target_mpe_um)
     if not _is_credible(geometry):
         for each in seen:  # is one frame at fault by itself, at whatever distance it was really taken?
             anywhere = replace(known, u_distance_mm=each.sighting.distance_mm / 4)
@@ -97,7 +102,7 @@ def fit_geometry(seen: Sequence[Seen], u_distance_mm: float, pupil: Measured | N
 
 def _is_credible(geometry: Geometry) -> bool:
     optics, model = geometry.optics, geometry.optics.model
-    overruled = max(optics.discord(kind) for kind in ("lens", "pupil", "blur"))
+    overruled = max(optics.discord(kind) for kind in ("lens", "pupil", "blur", "flatness"))
     # Each distance adds its own share to their discord.
     overruled = max(overruled, optics.discord("distance") - np.sqrt(len(geometry.seen)) + 1)
     angles: Array = model.lens.angle(np.linspace(0, 1, 50))

@@ -13,7 +13,7 @@ from ...standards.results import Provenance, Result
 from ...vision.rays import fit_circle
 from ..camera.correction import Camera, CameraLike, ToneOption
 from .curves import HEIGHTS, LEAST_REACH, RADIAL, TOO_SMALL, distortion_plot
-from .findings import NO_STOP, Findings
+from .findings import BOW, NO_STOP, Findings
 from .frames import OWN_OPTICS, Frame
 from .job import DISTANCE_MPE_MM, Distortion, EndoscopeJob, Resolution
 
@@ -57,7 +57,7 @@ def measure_rings(
         job = _job(pupil_distance_mm, rings={"diameters_mm": list(diameters_mm), "frames": [shot]})
         assert job.rings
         seen = see_rings(frame, job.rings.diameters_mm, job.rings.frames[0].distance_mm)
-        geometry, shapes = fit_geometry([seen], U_DISTANCE_MM, _pupil(job)), seen.shapes
+        geometry, shapes = fit_geometry([seen], job, _pupil(job)), seen.shapes
         found.add(field_and_direction([geometry], job.rings, distance_mm))
         if len(rings) >= 3:
             found.add(distortion([geometry], Distortion()))
@@ -110,10 +110,17 @@ def measure_mtf(
     return _result("mtf", sharpness([frame], region=region), frame, calibration)
 
 
-def measure_dots(image: PictureLike, *, tone: ToneOption = None, camera: CameraLike = None) -> Result:
-    """Radial distortion from a grid of dots, and how straight its rows and columns are once that is corrected."""
+def measure_dots(
+    image: PictureLike, *, flatness_percent: float = 0.1, tone: ToneOption = None, camera: CameraLike = None
+) -> Result:
+    """Radial distortion from a grid of dots, and how straight its rows and columns are once that is corrected.
+
+    The flatness is the target's greatest bow, against the width of the part in sight.
+    """
     from .sightings import grid_in, grid_shapes
 
+    if not 0 <= flatness_percent <= 10:
+        raise Refusal("the flatness must be from 0 to 10 %.", "平面度须为 0 至 10 %。")
     frame, calibration = _frame(image, tone, camera)
     grid, fit = grid_in(frame)
     points, radial = frame.in_field(grid.centres[fit.kept]), fit.radial
@@ -130,6 +137,8 @@ def measure_dots(image: PictureLike, *, tone: ToneOption = None, camera: CameraL
     budget = {
         "scatter": float(fit.uncertainty(lambda other: other.percent_at(standard.DISTORTION_AT))),
         "lens": value / 300,  # what four terms leave of a real lens
+        # A bow looks like distortion, by its depth there over the distance. That is taken as half the field's width.
+        BOW: 2 * standard.DISTORTION_AT**2 * standard.rectangular(flatness_percent),
         DOT_SIZE: 2 * value * size**2,
     }
     found.items.append(standard.item_of("radial_distortion", Measured.of(value, budget)))
