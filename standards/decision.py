@@ -53,6 +53,11 @@ class Measured(Value):
         return Item(id=item_id, value=self.value, unit=unit, U=U, k=k, budget=self.budget, clause=clause)
 
 
+def rectangular(half_width: float | Decimal) -> float:
+    """The standard uncertainty of an error that may lie anywhere within ± this (GUM 4.3.7)."""
+    return float(half_width) / math.sqrt(3)
+
+
 def decide(error: float, limits: Limits, U: float, permitted: float | None = None) -> Verdict:
     """Judge a value from a picture: directly while U is at most a third of the permitted error, else by more than U.
 

@@ -9,7 +9,7 @@ from typing import Literal
 
 from ..errors import Text
 from .certification import Terms
-from .decision import COMPONENTS, STRAY, Measured, decide, decide_typed
+from .decision import COMPONENTS, STRAY, Measured, decide, decide_typed, rectangular
 from .results import Component, Item
 
 NAME = Text("Calibration specification for rigid medical endoscopes (draft)", "医用（硬性）内窥镜校准规范（草案）")
@@ -142,10 +142,6 @@ def uniformity_limit(direction_deg: Decimal) -> int:
 
 def usaf_line_pairs(group: int, element: int) -> float:
     return float(2 ** (group + (element - 1) / 6))
-
-
-def rectangular(half_width: float | Decimal) -> float:
-    return float(half_width) / math.sqrt(3)
 
 
 def mean_of_readings(

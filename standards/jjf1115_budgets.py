@@ -111,7 +111,7 @@ def _coverage_factor(dof: float) -> float:
     return float(reporting.k_factor(dof, 95))
 
 
-def rectangular(name: Text, span: float) -> Component:
+def within_span(name: Text, span: float) -> Component:
     """An error anywhere within a span: a step of the display, or a peak-to-valley error."""
     return Component(name=name, u=span / math.sqrt(12), dof=TYPE_B_DOF)
 
@@ -119,18 +119,18 @@ def rectangular(name: Text, span: float) -> Component:
 def encoder_budget(resolution: float, repeatability: float, points: int) -> Budget:
     """D.1.4.1. The repeatability is three standard deviations, found from two turns of so many points."""
     scatter = Component(name=REPEATABILITY, u=repeatability / 3, dof=2 * points - 1)
-    return rectangular(QUANTISATION, resolution), scatter
+    return within_span(QUANTISATION, resolution), scatter
 
 
 def polygon_budget(polygon_U: float, autocollimator_pv: float) -> Budget:
     """D.1.4.2 and D.1.4.3."""
     polygon = Component(name=POLYGON, u=polygon_U / 3, dof=TYPE_B_DOF)
-    return polygon, rectangular(AUTOCOLLIMATOR, autocollimator_pv)
+    return polygon, within_span(AUTOCOLLIMATOR, autocollimator_pv)
 
 
 def turntable_budget(turntable_pv: float) -> Budget:
     """D.2.4.2."""
-    return (rectangular(TURNTABLE, turntable_pv),)
+    return (within_span(TURNTABLE, turntable_pv),)
 
 
 def permutation_budget(s: float, dof: int, faces: int, resolution: float) -> Budget:
@@ -144,7 +144,7 @@ def repeatability_budget(repeatability: float, points: int, resolution: float) -
     """How well two turns fix a standard deviation. Neighbouring steps share a reading, which costs a third of n."""
     dof = 2 * points / 3
     scatter = Component(name=SCATTER, u=repeatability / math.sqrt(2 * dof), dof=dof)
-    return scatter, rectangular(QUANTISATION, resolution)
+    return scatter, within_span(QUANTISATION, resolution)
 
 
 def picture_budget(readings: Sequence[Reading], averaged: int = 1) -> Budget:

@@ -1,6 +1,5 @@
 """The ruler: what gives a picture of a chart its scale, and how well that is known."""
 
-import math
 from dataclasses import dataclass
 from typing import Literal
 
@@ -9,6 +8,7 @@ from ...calibration.estimate import Estimate
 from ...calibration.plane import Plane
 from ...datasets.images import Picture
 from ...errors import Refusal, Text
+from ...standards.decision import rectangular
 from ...standards.jjg1097_chart import CALIPER_MM
 
 MM_PER_INCH = 25.4
@@ -18,10 +18,6 @@ COPLANAR_MM = 0.5
 MARKER_INK_MM = 0.01
 
 Method = Literal["markers", "dpi", "pdf", "top-height", "none"]
-
-
-def rectangular(half_width: float) -> float:
-    return half_width / math.sqrt(3)
 
 
 def require_between(name: Text, value: float | None, least: float, most: float, unit: str) -> None:

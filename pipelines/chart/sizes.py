@@ -8,9 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ...calibration.estimate import Cause, Estimate, mean
+from ...standards.decision import rectangular
 from ...vision.light import Array, median, turned, unit
 from ...vision.optotypes import Optotype
-from .reference import MARKER_INK_MM, rectangular
+from .reference import MARKER_INK_MM
 from .survey import Survey
 from .tone_doubt import SHARPEST_BLUR_PX, tone_doubt_px
 

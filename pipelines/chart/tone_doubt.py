@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from ...standards.decision import rectangular
 from ...vision.optotypes import Optotype
-from .reference import rectangular
 from .survey import Survey
 
 # Standard uncertainties in widths of the blur. An assumed tone's is for a shift that ink spread hides.

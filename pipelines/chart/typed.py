@@ -8,11 +8,10 @@ from ...datasets.numerals import half_width
 from ...datasets.tables import Column, Row, Table
 from ...errors import Refusal, Text
 from ...standards.acuity import Acuity, parse_row
-from ...standards.decision import COMPONENTS, STRAY, Measured, decide
+from ...standards.decision import COMPONENTS, STRAY, Measured, decide, rectangular
 from ...standards.eye_chart import LEAST_LIGHT, as_typed
 from ...standards.jjg1097_chart import CALIPER_MM, LIGHT_METER_PERCENT
 from ...standards.results import Component, Item
-from .reference import rectangular
 from .rules import Rules
 
 COLUMNS = (

@@ -38,7 +38,7 @@ class Budgets:
 
     @property
     def quantisation(self) -> Component:
-        return annex_d.rectangular(annex_d.QUANTISATION, self._resolution)
+        return annex_d.within_span(annex_d.QUANTISATION, self._resolution)
 
     def division(self, curve: Curve) -> Budget:
         """Of a difference between the errors at two points."""

@@ -9,7 +9,7 @@ import numpy as np
 from ...calibration.ladder import Ladder
 from ...errors import Text, join
 from ...standards import endoscope as standard
-from ...standards.decision import Measured
+from ...standards.decision import Measured, rectangular
 from ...standards.results import Listing, Plot, Series, Shape, Verdict
 from ...standards.rounding import rounded
 from ...vision.gratings import Patch
@@ -113,7 +113,7 @@ def limit_of(frame: Frame, ladder: Ladder, target: Target) -> Limit:
         steps = {name: u if name == INTERPOLATION else wider * u for name, u in steps.items()}
     value = target.line_pairs(group)
     budget = {name: value * u * math.log(2) / target.per_octave for name, u in steps.items()}
-    budget["reference"] = value * standard.rectangular(target.settings.width_mpe_um) / (500 / value)
+    budget["reference"] = value * rectangular(target.settings.width_mpe_um) / (500 / value)
     coarsest = [patch for (own, _), patch in ladder.patches.items() if own == 0]
     cut = not target.usaf and any(frame.stop.clearance(np.asarray(patch.centre)) < 3 * patch.size for patch in coarsest)
     return Limit(Measured.of(value, budget), last, bounded or (_CUT if cut else None))
@@ -167,7 +167,7 @@ def _crossing(
         return group, {}, _PIXELS
     if excess > 1.5 * fall:
         return group, {}, _ENDED
-    return group + min(excess / fall, 1) / 2, steps | {INTERPOLATION: standard.rectangular(0.6)}, None
+    return group + min(excess / fall, 1) / 2, steps | {INTERPOLATION: rectangular(0.6)}, None
 
 
 def _fault(frame: Frame, ladder: Ladder, target: Target, last: int) -> Text | None:

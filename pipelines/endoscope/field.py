@@ -9,7 +9,7 @@ import numpy as np
 from ...calibration.optics import Lens, Model
 from ...errors import Text
 from ...standards import endoscope as standard
-from ...standards.decision import Measured
+from ...standards.decision import Measured, rectangular
 from ...standards.results import Component, Plot
 from ...vision.rays import Array
 from .curves import HEIGHTS, LEAST_REACH, RADIAL, TOO_SMALL, distortion_plot
@@ -82,7 +82,7 @@ def _direction(geometry: Geometry, rings: Rings) -> Values:
     depths, offsets = path(geometry.optics.model)
     wander = np.linalg.norm(offsets - depths * (depths @ offsets) / (depths @ depths)) / math.sqrt(max(len(own) - 2, 1))
     rail = Component(name=RAIL, u=math.degrees(max(float(wander), RAIL_PLAY_MM) / float(np.linalg.norm(depths))))
-    reference = Component(name=Text("stage", "转台"), u=standard.rectangular(rings.stage_mpe_deg))
+    reference = Component(name=Text("stage", "转台"), u=rectangular(rings.stage_mpe_deg))
     fitted = geometry.measure(direction)
     stop, scale = geometry.stop, geometry.optics.model.lens.scale
     u_centre_px = stop.u_radius if stop.shape == "round" else stop.blur / 4  # blurred corners do not move the centre

@@ -8,7 +8,7 @@ import numpy as np
 from ...calibration.optics import Known, Model, Optics, fit_optics
 from ...errors import Refusal, Text, join
 from ...standards import endoscope as standard
-from ...standards.decision import Measured
+from ...standards.decision import Measured, rectangular
 from ...vision.field_stop import FieldStop
 from ...vision.rays import Array
 from .findings import BOW, DISTANCE, PUPIL
@@ -49,7 +49,7 @@ class Geometry:
         budget = {KINDS.get(kind, kind): float(u) for kind, u in shares.items()}
         # A wrong tone moves the stop's edge by a part of its blur.
         u_edge = np.hypot(self.stop.u_radius, 0.15 * self.stop.blur) / self.stop.radius
-        u_stop = np.hypot(u_edge, standard.rectangular(min(map(self._hidden_rim, range(len(self.seen))))))
+        u_stop = np.hypot(u_edge, rectangular(min(map(self._hidden_rim, range(len(self.seen))))))
         budget[STOP] = quantity(self.optics.model, 1 + u_stop) - float(value)
         budget["reference"] = self._u_reference(quantity)
         largest = max(map(abs, budget.values()))
@@ -70,7 +70,7 @@ class Geometry:
         """A target that is too large reads as a lens of smaller scale."""
         model = self.optics.model
         reach_mm = min(np.max(np.abs(s.sighting.marks.centres_mm) + s.sighting.marks.radii_mm) for s in self.seen)
-        error = standard.rectangular(self.target_mpe_um / 1000) / (2 * reach_mm)
+        error = rectangular(self.target_mpe_um / 1000) / (2 * reach_mm)
         scaled = replace(model, lens=replace(model.lens, scale=model.lens.scale * (1 + error)))
         return quantity(scaled, 1) - quantity(model, 1)
 
@@ -83,7 +83,7 @@ def has_travel(seen: Sequence[Seen]) -> bool:
 def fit_geometry(seen: Sequence[Seen], job: EndoscopeJob, pupil: Measured | None) -> Geometry:
     frame = seen[0].frame
     given = None if pupil is None else (pupil.value, pupil.U / pupil.k)
-    u_distance_mm, u_bow_mm = map(standard.rectangular, (job.distance_mpe_mm, job.target_flatness_mm))
+    u_distance_mm, u_bow_mm = map(rectangular, (job.distance_mpe_mm, job.target_flatness_mm))
     on_rail = job.rings is not None and job.rings.stage_deg is not None
     known = Known(u_distance_mm, given, u_centre(frame), U_STRETCH[frame.stop.shape], u_bow_mm, on_rail)
     optics = fit_optics([each.sighting for each in seen], known)

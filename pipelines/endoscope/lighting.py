@@ -14,7 +14,7 @@ import numpy as np
 
 from ...errors import Refusal, Text, join
 from ...standards import endoscope as standard
-from ...standards.decision import Measured
+from ...standards.decision import Measured, rectangular
 from ...standards.results import Item, Listing, Plot, Series
 from ...standards.rounding import rounded
 from ...vision.gratings import pixels_near
@@ -59,7 +59,7 @@ def lighting(
 ) -> Findings:
     found = Findings(statements=[_convention(settings)])
     setup, changes = _setup(field, geometry, max(frame.u_tone for frame in (*uniform, *lit)))
-    changes[GLARE] = replace(setup, glare=standard.rectangular(settings.most_glare_percent / 100))
+    changes[GLARE] = replace(setup, glare=rectangular(settings.most_glare_percent / 100))
     repeats, fills = [], []
     for number in range(max(len(uniform), len(lit))):
         frames = _pair(uniform[number % len(uniform)], lit[number] if lit else None)
@@ -192,7 +192,7 @@ def _values(
     central = _quantities(frames, setup, settings)
     changed = {name: _quantities(frames, other, settings) for name, other in changes.items()}
     noise = float(np.linalg.norm([_levels(frame, _spots(frame, setup.radius), setup)[1].mean() for frame in frames]))
-    source = standard.rectangular(standard.SOURCE_UNEVEN_PERCENT / 200)
+    source = rectangular(standard.SOURCE_UNEVEN_PERCENT / 200)
     powers = {
         "illumination_efficacy": settings.illumination_cosine_power,
         "imaging_efficacy": settings.imaging_cosine_power,
@@ -204,7 +204,7 @@ def _values(
         gain = 100 / math.sqrt(2) if name == "edge_uniformity" else value * math.sqrt(1.25)
         budget = {part: other[name] - value for part, other in changed.items()}
         if name == "edge_uniformity":  # a screen's illuminance goes as the cube of the cosine of incidence
-            tilt = math.radians(standard.rectangular(settings.screen_mpe_deg))
+            tilt = math.radians(rectangular(settings.screen_mpe_deg))
             budget[SCREEN] = 100 * 3 * math.tan(setup.angle or WIDEST_EDGE) * tilt
         measured = Measured.of(value, budget | {"scatter": gain * noise, "reference": gain * source})
         values[name] = advice or (NO_ANGLE if powers.get(name) and not angled else measured)

@@ -8,7 +8,7 @@ from ...calibration.dot_grid import straightness
 from ...datasets.images import PictureLike, load_picture
 from ...errors import Refusal, Text
 from ...standards import endoscope as standard
-from ...standards.decision import Measured
+from ...standards.decision import Measured, rectangular
 from ...standards.results import Provenance, Result
 from ...vision.rays import fit_circle
 from ..camera.correction import Camera, CameraLike, ToneOption
@@ -22,7 +22,7 @@ GIVE_PUPIL = Text(
     "The pupil field angle and the unit relative distortion need the pupil's distance (--pupil-distance).",
     "入瞳视场角和单位相对畸变需要末端至入瞳的距离（--pupil-distance）。",
 )
-U_DISTANCE_MM = standard.rectangular(DISTANCE_MPE_MM)
+U_DISTANCE_MM = rectangular(DISTANCE_MPE_MM)
 
 
 def measure_rings(
@@ -138,7 +138,7 @@ def measure_dots(
         "scatter": float(fit.uncertainty(lambda other: other.percent_at(standard.DISTORTION_AT))),
         "lens": value / 300,  # what four terms leave of a real lens
         # A bow looks like distortion, by its depth there over the distance. That is taken as half the field's width.
-        BOW: 2 * standard.DISTORTION_AT**2 * standard.rectangular(flatness_percent),
+        BOW: 2 * standard.DISTORTION_AT**2 * rectangular(flatness_percent),
         DOT_SIZE: 2 * value * size**2,
     }
     found.items.append(standard.item_of("radial_distortion", Measured.of(value, budget)))

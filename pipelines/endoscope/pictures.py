@@ -3,8 +3,7 @@
 from collections.abc import Callable
 
 from ...errors import Text
-from ...standards import endoscope as standard
-from ...standards.decision import Measured
+from ...standards.decision import Measured, rectangular
 from ..job import Inputs
 from .field import distortion, field_and_direction
 from .findings import NO_STOP, Findings
@@ -34,7 +33,7 @@ def measure_pictures(
         tones[frame.name] = str(frame.tone)
         return frame
 
-    u_distance = standard.rectangular(job.distance_mpe_mm)
+    u_distance = rectangular(job.distance_mpe_mm)
     repeats = [fit_geometry(seen, job, pupil) for seen in _sightings(job, load, found)]
     geometry = next((each for each in repeats if each.knows_pupil), repeats[0] if repeats else None)
     if job.rings:

@@ -2,7 +2,7 @@
 
 from ...errors import Text, join
 from ...standards import endoscope as standard
-from ...standards.decision import Measured
+from ...standards.decision import Measured, rectangular
 from ...standards.results import Item, Provenance, Result
 from ...standards.rounding import plain, rounded, with_uncertainty
 from ..job import Inputs
@@ -15,7 +15,7 @@ def calibrate(job: EndoscopeJob, inputs: Inputs) -> Result:
     found = typed_angles(job)
     pupil = found.get("pupil_distance")
     if job.pupil_distance_mm is not None:
-        pupil = Measured.of(job.pupil_distance_mm, {"reference": standard.rectangular(job.distance_mpe_mm)})
+        pupil = Measured.of(job.pupil_distance_mm, {"reference": rectangular(job.distance_mpe_mm)})
     pictured, tones = Findings(), dict[str, str]()
     if job.rings or job.distortion.frames or job.resolution.frames or job.resolution.edges or job.lighting:
         from .pictures import measure_pictures

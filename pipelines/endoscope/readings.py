@@ -7,14 +7,14 @@ from decimal import Decimal
 
 from ...errors import Text
 from ...standards import endoscope as standard
-from ...standards.decision import Measured
+from ...standards.decision import Measured, rectangular
 from ...standards.results import Listing
 from ...standards.rounding import plain
 from .findings import NO_PUPIL, Findings
 from .job import EndoscopeJob, Readings
 
 U_RATIO = standard.DETECTOR_PERCENT / 100 * math.sqrt(1.25)  # the mean of four readings over a fifth
-U_RESOLUTION = standard.rectangular(standard.BAR_MPE_UM / 20)  # relative, taking 20 µm bars where none are named
+U_RESOLUTION = rectangular(standard.BAR_MPE_UM / 20)  # relative, taking 20 µm bars where none are named
 NO_DISTANCE = Text("it needs working_distance_mm.", "需要 working_distance_mm。")
 PUPIL_IN_FRONT = Text(
     "d1_mm and d2_mm put the pupil beyond the target. Check them.", "由 d1_mm 和 d2_mm 算得的入瞳位于测标之外，请核对。"
@@ -31,7 +31,7 @@ PRODUCT_SLACK = 0.1  # beyond what rounding each efficacy to two digits can do
 
 def typed_angles(job: EndoscopeJob) -> Findings:
     typed, series, found = job.readings, job.repeatability, Findings()
-    u_angle, u_distance = standard.rectangular(typed.angle_mpe_deg), standard.rectangular(job.distance_mpe_mm)
+    u_angle, u_distance = rectangular(typed.angle_mpe_deg), rectangular(job.distance_mpe_mm)
     _read(found, "direction", typed.direction_deg, u_angle, series.direction_deg)
     _read(found, "vertex_field", typed.vertex_field_deg, u_angle, series.vertex_field_deg)
     _read(found, "pupil_field", typed.pupil_field_deg, u_angle, series.pupil_field_deg)
@@ -61,14 +61,14 @@ def typed_others(job: EndoscopeJob, pupil: Measured | None) -> Findings:
     _light(found, typed, pictured=bool(job.lighting and job.lighting.lit))
     # 7.6 averages magnitudes, so that readings of opposite signs cannot cancel.
     distortions = [each.copy_sign(sum(typed.distortion_percent)) for each in typed.distortion_percent]
-    _read(found, "distortion", distortions, standard.rectangular(standard.DISTORTION_MPE_PERCENT))
-    _read(found, "cri", typed.cri, standard.rectangular(standard.CRI_MPE_PERCENT / 100 * _mean(typed.cri)))
+    _read(found, "distortion", distortions, rectangular(standard.DISTORTION_MPE_PERCENT))
+    _read(found, "cri", typed.cri, rectangular(standard.CRI_MPE_PERCENT / 100 * _mean(typed.cri)))
     return found
 
 
 def _line_pairs(found: Findings, job: EndoscopeJob, pupil: Measured | None) -> None:
     pairs = job.readings.line_pairs
-    u_width = standard.rectangular(job.resolution.width_mpe_um) * _mean(pairs) / 500
+    u_width = rectangular(job.resolution.width_mpe_um) * _mean(pairs) / 500
     _read(found, "line_pairs", pairs, u_width * _mean(pairs))
     if pupil is None or job.working_distance_mm is None:
         found.items.append(standard.unknown("angular_resolution", NO_DISTANCE if pupil else NO_PUPIL))
@@ -78,7 +78,7 @@ def _line_pairs(found: Findings, job: EndoscopeJob, pupil: Measured | None) -> N
         found.items.append(standard.unknown("angular_resolution", PUPIL_IN_FRONT))
         return
     values = [standard.angular_resolution(float(each), reach) for each in pairs]
-    u_reach = math.hypot(standard.rectangular(job.distance_mpe_mm), pupil.U / pupil.k) / reach
+    u_reach = math.hypot(rectangular(job.distance_mpe_mm), pupil.U / pupil.k) / reach
     _read(found, "angular_resolution", values, _mean(values) * math.hypot(u_width, u_reach))
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from ...datasets.tables import Column
 from ...errors import Refusal, Text
 from ...standards import endoscope as standard
-from ...standards.decision import Measured
+from ...standards.decision import Measured, rectangular
 from ...standards.results import Plot, Series
 from ...vision.rays import Array
 from ..job import Inputs
@@ -44,7 +44,7 @@ def colour_rendering(names: Sequence[str], inputs: Inputs) -> Findings:
         indices.append(index)
         temperatures.append(kelvin)
         curves.append(Series(label=name, style="line", x=tuple(WAVELENGTHS_NM[::2]), y=tuple(power[::2])))
-    u_reference = standard.rectangular(standard.CRI_MPE_PERCENT / 100 * abs(statistics.fmean(indices)))
+    u_reference = rectangular(standard.CRI_MPE_PERCENT / 100 * abs(statistics.fmean(indices)))
     mean = standard.mean_of_readings(indices, 0, u_reference)
     found.items.append(standard.item_of("cri", mean, indices))
     found.items.append(

@@ -9,6 +9,7 @@ from decimal import Decimal
 from ...datasets.tables import Column, Row
 from ...errors import Refusal, Text
 from ...standards import line_scale as jjg
+from ...standards.decision import rectangular
 from ...standards.line_scale_words import EXPANSION
 from ...standards.results import Listing
 from ..job import Inputs
@@ -39,7 +40,7 @@ COLUMNS = (
 )
 REFERENCE_COLUMNS = (LINE, DEVIATION)
 ARRANGEMENTS = {word: number for number, zh in enumerate("一二三四", 1) for word in (str(number), zh, f"方式{zh}")}
-READING_U_UM = 0.1 / math.sqrt(3)  # annex 3: the microscope is right within ±0.1 µm
+READING_U_UM = rectangular(0.1)  # annex 3: the microscope is right within ±0.1 µm
 # Annex 3, as (unit, least, most). A value on a limit is outside it.
 CHECKS = {
     "straightness_arcsec": ("″", None, 5),

@@ -8,6 +8,7 @@ import numpy as np
 from ...calibration.line_widths import U_CENTRE
 from ...errors import Text, join
 from ...standards import line_scale as jjg
+from ...standards.decision import rectangular
 from ...standards.line_scale_words import STAGE
 from ...standards.results import Item, Plot, Series, worst
 from ..job import Inputs
@@ -93,7 +94,7 @@ def _straightness(frames: list[Frame], length_mm: float, microscope: Microscope,
         "scatter": 2 * statistics.fmean(axis.y.u for axis in axes),
         "blur": 2 * U_CENTRE * statistics.fmean(frame.graduation.blur for frame in frames),
         "lens": 2 * max(frame.u_lens.y for frame in frames),
-        STAGE: float(microscope.stage_straightness_um) / math.sqrt(3) / pixel_um,
+        STAGE: rectangular(microscope.stage_straightness_um) / pixel_um,
     }
     item = ruling.in_microns(float(np.ptp(bend)), budget, microscope).item("straightness", "µm", jjg.clause("8"))
     width_um = statistics.median(axis.width for axis in axes) * pixel_um

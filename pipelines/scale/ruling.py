@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from ...calibration.line_widths import U_CENTRE, is_clipped
 from ...errors import Text, join
 from ...standards import line_scale as jjg
-from ...standards.decision import Measured, decide
+from ...standards.decision import Measured, decide, rectangular
 from ...standards.line_scale_words import PIXEL_SIZE
 from ...standards.results import Item, Limits, Verdict
 from ...vision.line_profiles import FEWEST_PIXELS, RESOLVED
@@ -120,7 +120,7 @@ def width_uniformity(frames: list[Frame], microscope: Microscope) -> Item | None
 def line_length(frames: list[Frame], microscope: Microscope) -> Item | None:
     def one(frame: Frame) -> Item:
         line = frame.graduation
-        lens = frame.u_lens.length or DISTORTION / math.sqrt(3) * line.length**3 / math.hypot(*frame.shape) ** 2
+        lens = frame.u_lens.length or rectangular(DISTORTION) * line.length**3 / math.hypot(*frame.shape) ** 2
         microns = in_microns(line.length, {"blur": line.blur / 2, "tone": frame.u_tone_px, "lens": lens}, microscope)
         length = Measured.of(microns.value / 1000, {part.name: part.u / 1000 for part in microns.budget})
         return judged(length.item("line_length", "mm", jjg.clause("7.1")), (jjg.LINE_LENGTH_MM, None))

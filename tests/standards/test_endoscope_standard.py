@@ -4,7 +4,7 @@ from decimal import Decimal
 import pytest
 
 from graticule.standards import endoscope as standard
-from graticule.standards.decision import Measured
+from graticule.standards.decision import Measured, rectangular
 from graticule.standards.rounding import rounded
 
 TABLE_C1 = [20.1, 20.0, 19.8, 19.9, 19.3, 21.2, 20.0, 20.2, 19.2, 19.7]
@@ -16,7 +16,7 @@ TABLE_C2 = [71.9, 69.2, 68.8, 71.4, 69.5, 71.4, 70.9, 72.0, 69.2, 73.1]
 )
 def test_annex_c_with_its_figures_corrected(series, s, U, shown):
     """The annex prints s = 0.15° and 1.08°, which its own readings do not give."""
-    mean = standard.mean_of_readings(series[:3], 0.1, standard.rectangular(1), series)
+    mean = standard.mean_of_readings(series[:3], 0.1, rectangular(1), series)
     scatter, reference = mean.budget
     assert (scatter.name, scatter.dof, reference.name) == ("scatter", 9, "reference")
     assert scatter.u * 3**0.5 == pytest.approx(s, abs=5e-4)
