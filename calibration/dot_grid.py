@@ -9,7 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.polynomial.polynomial import polyval
 
-from ..vision.rays import Array, spread
+from ..vision.rays import Array
+from ..vision.robust import robust_spread
 
 TERMS = 4
 U_TERMS = (1.0, 0.3, 0.1, 0.05)  # how large the terms of real lenses are, which bounds what few dots leave open
@@ -67,7 +68,7 @@ def fit_grid(points: Array, places: Array, u_centre: float, terms: int = TERMS) 
     kept, scatter = np.ones(len(points), bool), 0.01
     for _ in range(25):
         misses, slopes = _misses(values, points, places)
-        scatter = max(spread(np.abs(misses)) / 1.75, 1e-6)
+        scatter = max(robust_spread(np.abs(misses)) / 1.75, 1e-6)
         kept = np.abs(misses) < STRAY * scatter + 0.002
         sigma = np.sqrt(np.mean(np.abs(misses[kept]) ** 2) / 2 * max(kept.sum() / INDEPENDENT_DOTS, 1)) + 1e-7
         rows = slopes[:, kept] / sigma

@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 
 from .combs import FEWEST_LINES, Comb
 from .line_edges import Edges, fit_edges
-from .line_profiles import Floats, Profiles, fit_profiles, pool, robust_spread
+from .line_profiles import Floats, Profiles, fit_profiles, pool
+from .robust import robust_spread
 
 SLICES = 6  # each line is measured in so many parts, so that a speck spoils only one
 CELLS = 32

@@ -12,8 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from .line_profiles import Floats, robust_spread
+from .line_profiles import Floats
 from .lines import runs
+from .robust import robust_spread
 
 FEWEST_LINES = 4
 FINEST_PITCH_PX = 3  # closer lines alias

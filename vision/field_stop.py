@@ -6,7 +6,8 @@ from typing import Literal
 import cv2
 import numpy as np
 
-from .rays import STEP_PX, Array, compass, consensus_circle, enlarge, falls, in_frame, reduce, sample, spread, summit
+from .rays import STEP_PX, Array, compass, consensus_circle, enlarge, falls, in_frame, reduce, sample, summit
+from .robust import robust_spread
 
 RAYS = 360
 LEVELS = (0.5, 0.25, 0.1, 0.04, 0.02)  # between the surround and the brightest part, in the root of the light
@@ -112,7 +113,7 @@ def _measure(light: Array, hull: Array, factor: int) -> FieldStop | None:
         closer = consensus_circle(edge[sharp], ROUND_WITHIN * size / 10)
         centre, radius = closer[:2] if closer[2].mean() > 0.55 else (centre, radius)
         outline = centre + directions * np.minimum(radius, _reach(_corners(light.shape) - centre, directions))
-        scatter = spread(np.abs(edge[sharp] - centre) - radius)
+        scatter = robust_spread(np.abs(edge[sharp] - centre) - radius)
         return FieldStop("round", centre, radius, outline, scatter, blur, _halo(light, centre, edge[sharp][on], blur))
     if free.mean() < 0.9 or sharp.mean() < 0.9:
         return None

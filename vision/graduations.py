@@ -7,8 +7,9 @@ import cv2
 import numpy as np
 
 from .line_edges import Edges
-from .line_profiles import Floats, robust_spread
+from .line_profiles import Floats
 from .lines import Guide, Span, Trace, runs, trace_line
+from .robust import robust_spread
 
 Point = tuple[float, float]
 

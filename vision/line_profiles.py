@@ -33,11 +33,6 @@ def bar(offset: Floats, width: Floats | float, blur: Floats | float) -> Floats:
     return np.asarray(ndtr((offset + width / 2) / blur) - ndtr((offset - width / 2) / blur))
 
 
-def robust_spread(values: Floats) -> float:
-    """A standard deviation about zero that outliers do not move."""
-    return 1.4826 * float(np.median(np.abs(values)))
-
-
 def pool(cell: NDArray[np.intp], cells: int, offset: Floats, light: Floats) -> tuple[Floats, Floats, Floats]:
     """The mean offset, the mean light and the number of the pixels in each cell. Nothing is interpolated."""
     count = np.bincount(cell, minlength=cells).astype(float)

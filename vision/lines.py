@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from scipy import ndimage
 
 from .line_edges import Edges, fit_edges
-from .line_profiles import Floats, fit_profiles, pool, robust_spread
+from .line_profiles import Floats, fit_profiles, pool
+from .robust import robust_spread
 
 Flags = NDArray[np.bool_]
 Span = tuple[int, int]  # the first row, and the one after the last

@@ -9,6 +9,8 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
+from .robust import robust_spread
+
 Array = NDArray[Any]
 STEP_PX = 0.5  # between the samples of a profile
 
@@ -40,11 +42,6 @@ def reduce(picture: Array, longest_px: int) -> tuple[Array, int]:
 def enlarge(points: Any, factor: float) -> Any:
     """Points of a reduced picture, in the original."""
     return (points + 0.5 + 0.5j) * factor - 0.5 - 0.5j
-
-
-def spread(values: Array) -> float:
-    """A standard deviation about zero that ignores outliers."""
-    return 1.4826 * float(np.median(np.abs(values)))
 
 
 def falls(profiles: Array, sigma_px: float) -> Array:
@@ -81,5 +78,7 @@ def consensus_circle(points: Array, tolerance: float) -> tuple[complex, float, A
     for _ in range(4):
         centre, radius = fit_circle(points[best] if best.sum() >= 3 else points)
         misses = np.abs(points - centre) - radius
-        best = np.abs(misses) < min(tolerance, 4 * spread(misses[best] if best.any() else misses) + tolerance / 20)
+        best = np.abs(misses) < min(
+            tolerance, 4 * robust_spread(misses[best] if best.any() else misses) + tolerance / 20
+        )
     return centre, radius, best

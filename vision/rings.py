@@ -6,7 +6,8 @@ import cv2
 import numpy as np
 
 from .field_stop import FieldStop
-from .rays import STEP_PX, Array, compass, enlarge, falls, fit_circle, reduce, sample, spread, summit
+from .rays import STEP_PX, Array, compass, enlarge, falls, fit_circle, reduce, sample, summit
+from .robust import robust_spread
 
 RAYS = 720
 WIDEST_LINE = 0.06  # of the field's radius, as are the next two
@@ -78,7 +79,7 @@ def _meeting_point(points: Array, normals: Array) -> complex:
     for _ in range(15):
         solution = np.linalg.lstsq(terms * weights[:, None], sides * weights)[0]
         misses = terms @ solution - sides
-        weights = 1 / np.hypot(1, misses / (spread(misses) + 1e-6))
+        weights = 1 / np.hypot(1, misses / (robust_spread(misses) + 1e-6))
     return complex(*solution)
 
 
@@ -142,8 +143,8 @@ def _ring(arc: _Arc, centre: complex) -> Ring:
     terms, kept = np.hstack([waves.real, waves.imag[:, 1:]]), np.ones(len(rays), bool)
     for _ in range(4):
         misses = radii - terms @ np.linalg.lstsq(terms[kept], radii[kept], rcond=1e-6)[0]
-        kept = np.abs(misses) <= 4 * spread(misses) + 0.05
-    if spread(misses) > 0.01 * radii.mean() + 0.3:
+        kept = np.abs(misses) <= 4 * robust_spread(misses) + 0.05
+    if robust_spread(misses) > 0.01 * radii.mean() + 0.3:
         kept[:] = False  # noise or texture, not a line
     sectors = rays[kept] // RAYS_PER_POINT
     counts = np.bincount(sectors, minlength=1)

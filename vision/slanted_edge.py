@@ -8,7 +8,8 @@ import numpy as np
 from numpy.polynomial import Polynomial
 
 from .field_stop import FieldStop
-from .rays import Array, enlarge, reduce, spread
+from .rays import Array, enlarge, reduce
+from .robust import robust_spread
 
 BINS_PER_PX = 4
 FREQUENCIES = np.linspace(0, 1, 201)  # cycles per pixel, across the edge
@@ -118,7 +119,7 @@ def _smooth_curve(rows: Array, columns: Array) -> Polynomial:
     kept = np.ones(len(rows), bool)
     for _ in range(3):
         curve = Polynomial.fit(rows[kept], columns[kept], 3 if len(rows) > 3 * SHORTEST_PX else 2)
-        kept = np.abs(columns - curve(rows)) <= 4 * spread(columns - curve(rows)) + 0.05
+        kept = np.abs(columns - curve(rows)) <= 4 * robust_spread(columns - curve(rows)) + 0.05
     return curve
 
 

@@ -18,7 +18,8 @@ from ...standards.decision import Measured, rectangular
 from ...standards.results import Item, Listing, Plot, Series
 from ...standards.rounding import rounded
 from ...vision.gratings import pixels_near
-from ...vision.rays import Array, compass, in_frame, reduce, spread
+from ...vision.rays import Array, compass, in_frame, reduce
+from ...vision.robust import robust_spread
 from .findings import Findings
 from .frames import Frame, circle, in_one_field
 from .geometry import Geometry
@@ -126,7 +127,7 @@ def require_flat(frame: Frame) -> None:
     ground = cv2.medianBlur(small, 5)
     level = float(np.percentile(ground[inside], 90))
     detail = np.abs(small - cv2.GaussianBlur(ground, (0, 0), 1.5))[inside]
-    if level < 0.02 or np.mean(detail > 0.06 * level + min(2 * spread(detail), 0.1 * level)) > 0.01:
+    if level < 0.02 or np.mean(detail > 0.06 * level + min(2 * robust_spread(detail), 0.1 * level)) > 0.01:
         raise frame.refusal(
             "this is no flat field: it is dark or shows a pattern. Fill the field with a plain, well lit surface.",
             "这不是平场图像：过暗或含有图案。请使明亮的无图案表面充满视场。",
