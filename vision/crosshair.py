@@ -1,17 +1,16 @@
 """The centre of a cross-hair, bright or dark: found on a reduced picture, measured on the original pixels."""
 
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..errors import Refusal
 from .hairline import Hairline, Trace, trace_hairline
+from .light import Array
 from .linesearch import Search, Sighting
 
 Polarity = Literal["bright", "dark"]
-Floats = NDArray[Any]
 
 SIGNS: dict[Polarity, int] = {"bright": 1, "dark": -1}
 CLEAR = 4.0  # a line worth tracing stands this many standard deviations above the clutter
@@ -64,7 +63,7 @@ class Crosshair:
         return trace.budget | {"asymmetry": max(trace.budget["asymmetry"], ghost), "uneven light": pull / 4}
 
 
-def find_crosshair(light: Floats, polarity: Polarity | None = None) -> Crosshair:
+def find_crosshair(light: Array, polarity: Polarity | None = None) -> Crosshair:
     """The one cross in a picture of linear light."""
     search = Search.of(light)
     pairs = {kind: search.square_lines(SIGNS[kind]) for kind in ([polarity] if polarity else SIGNS)}
@@ -83,7 +82,7 @@ def find_crosshair(light: Floats, polarity: Polarity | None = None) -> Crosshair
     return best
 
 
-def measure_cross(light: Floats, first: Hairline, second: Hairline, polarity: Polarity) -> Crosshair | None:
+def measure_cross(light: Array, first: Hairline, second: Hairline, polarity: Polarity) -> Crosshair | None:
     """Trace two lines whose places are roughly known. None, if they turn out to be no cross."""
     one = trace_hairline(light, first, second, SIGNS[polarity])
     two = one and trace_hairline(light, second, one.line, SIGNS[polarity], one.fade)
@@ -97,7 +96,7 @@ def measure_cross(light: Floats, first: Hairline, second: Hairline, polarity: Po
     return cross if all(0 <= at <= side - 1 for at, side in zip(cross.centre, light.shape[::-1], strict=True)) else None
 
 
-def _trace_pairs(light: Floats, pairs: dict[Polarity, tuple[Sighting, Sighting]]) -> list[Crosshair]:
+def _trace_pairs(light: Array, pairs: dict[Polarity, tuple[Sighting, Sighting]]) -> list[Crosshair]:
     crosses = []
     for polarity, (one, two) in pairs.items():
         if min(one.clarity, two.clarity) > CLEAR and (cross := measure_cross(light, one.line, two.line, polarity)):
@@ -131,7 +130,7 @@ def _competes(rival: Trace, cross: Crosshair) -> bool:
     return bool(strong and distance > rival.line.reach_px / 2 and _alike(rival, cross.upright))
 
 
-def _require_alone(light: Floats, cross: Crosshair, pair: tuple[Sighting, Sighting]) -> None:
+def _require_alone(light: Array, cross: Crosshair, pair: tuple[Sighting, Sighting]) -> None:
     for own, other in (pair, pair[::-1]):
         rival = own.rival and trace_hairline(light, own.rival, other.line, SIGNS[cross.polarity])
         if rival and _competes(rival, cross):
@@ -141,7 +140,7 @@ def _require_alone(light: Floats, cross: Crosshair, pair: tuple[Sighting, Sighti
             )
 
 
-def _why_none(light: Floats, pairs: dict[Polarity, tuple[Sighting, Sighting]]) -> Refusal:
+def _why_none(light: Array, pairs: dict[Polarity, tuple[Sighting, Sighting]]) -> Refusal:
     for polarity, pair in pairs.items():
         clearer, other = sorted(pair, key=lambda sighting: -sighting.clarity)
         if clearer.clarity > CLEAR and trace_hairline(light, clearer.line, other.line, SIGNS[polarity]):

@@ -2,15 +2,12 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from .light import Array
 from .line_edges import HALOS
 from .line_profiles import MIN_BLUR_PX, bar
-
-Floats = NDArray[Any]
 
 BEYOND_NOISE = 5  # standard deviations, which the best of many trial ghosts seldom reaches by chance
 FAINTEST, STRONGEST = 0.02, 0.4  # of the line
@@ -26,10 +23,10 @@ class Ghost:
 class MeanProfile:
     """The light at rising places across a line, as a share of its height, and a symmetric fit to it."""
 
-    place: Floats
-    light: Floats
-    weight: Floats
-    left_over: Floats
+    place: Array
+    light: Array
+    weight: Array
+    left_over: Array
     width_px: float
     blur_px: float
 
@@ -67,7 +64,7 @@ class MeanProfile:
         clear = gain > BEYOND_NOISE**2 * misfits[best] / len(self.place) and FAINTEST < shares[best] < STRONGEST
         return Ghost(float(shares[best]), float(abs(shapes[best, 0]))) if clear else None
 
-    def _with_ghosts(self, shapes: Floats, distances: Floats) -> tuple[Floats, Floats]:
+    def _with_ghosts(self, shapes: Array, distances: Array) -> tuple[Array, Array]:
         """For each centre, width and blur, with a ghost so far away: the residual, and the ghost's share."""
         centre, width, blur = shapes.T[..., None]
         offset, root = self.place - centre, np.sqrt(self.weight)
@@ -78,7 +75,7 @@ class MeanProfile:
         return (design @ levels[..., None])[..., 0] - root * self.light, levels[:, 1] / (levels[:, 0] + 1e-12)
 
 
-def _solve(design: Floats, target: Floats) -> Floats:
+def _solve(design: Array, target: Array) -> Array:
     turned = design.transpose(0, 2, 1)
     normal = turned @ design + 1e-9 * np.eye(design.shape[-1])
     return np.asarray(np.linalg.solve(normal, turned @ target[..., None])[..., 0])

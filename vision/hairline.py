@@ -1,7 +1,7 @@
 """One line of a cross-hair: a blurred bar fitted to short stretches of it, and a line through their centres."""
 
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,8 +9,7 @@ from scipy.optimize import least_squares
 from scipy.special import ndtr
 
 from .ghosts import MeanProfile
-
-Floats = NDArray[Any]
+from .light import Array
 
 STRETCHES = 48
 FEWEST_STRETCHES = 10
@@ -24,13 +23,13 @@ PIXEL_BLUR = 12**-0.5  # what a pixel's own area adds
 
 @dataclass(frozen=True, eq=False)
 class Hairline:
-    point: Floats
-    normal: Floats
+    point: Array
+    normal: Array
     width_px: float
     blur_px: float
 
     @property
-    def direction(self) -> Floats:
+    def direction(self) -> Array:
         return np.array([-self.normal[1], self.normal[0]])
 
     @property
@@ -38,20 +37,20 @@ class Hairline:
         """How far from its middle the line still shows."""
         return self.width_px / 2 + 3 * self.blur_px
 
-    def profile(self, across: Floats) -> Floats:
+    def profile(self, across: Array) -> Array:
         """The line's shape, 1 at its middle."""
         half, place = self.width_px / 2 / self.blur_px, across / self.blur_px
         return np.asarray((ndtr(place + half) - ndtr(place - half)) / (2 * ndtr(half) - 1))
 
-    def slope(self, across: Floats) -> Floats:
+    def slope(self, across: Array) -> Array:
         """How the shape changes as the line moves along its normal."""
         step = self.blur_px / 10
         return np.asarray((self.profile(across - step) - self.profile(across + step)) / (2 * step))
 
-    def crossing(self, other: "Hairline") -> Floats:
+    def crossing(self, other: "Hairline") -> Array:
         return np.linalg.solve([self.normal, other.normal], [self.normal @ self.point, other.normal @ other.point])
 
-    def enlarged(self, zoom: float, corner: Floats) -> Self:
+    def enlarged(self, zoom: float, corner: Array) -> Self:
         point = (self.point + 0.5) * zoom - 0.5 + corner
         return replace(self, point=point, width_px=self.width_px * zoom, blur_px=self.blur_px * zoom)
 
@@ -65,7 +64,7 @@ class Trace:
     """A measured line. Where it is bent, this is its tangent at the crossing."""
 
     line: Hairline
-    ends: Floats
+    ends: Array
     budget: dict[str, float]  # standard uncertainties across the line, at the crossing, in pixels
     profile: MeanProfile
     u_tilt: float  # radians
@@ -84,13 +83,13 @@ class Trace:
 class Band:
     """The original pixels about a line, each with its place and the stretch that it belongs to."""
 
-    along: Floats
-    across: Floats
-    light: Floats
+    along: Array
+    across: Array
+    light: Array
     stretch: NDArray[np.intp]  # in rising order
     starts: NDArray[np.intp]
 
-    def sums(self, values: Floats) -> Floats:
+    def sums(self, values: Array) -> Array:
         return np.add.reduceat(values, self.starts, axis=-1)
 
 
@@ -98,15 +97,15 @@ class Band:
 class Stretches:
     """What was fitted to each stretch of a band."""
 
-    along: Floats
-    offset: Floats
-    u_offset: Floats
-    height: Floats
+    along: Array
+    offset: Array
+    u_offset: Array
+    height: Array
     seen: NDArray[np.bool_]
-    shape: Floats  # for each pixel: its light above the background, as a share of the line's height
+    shape: Array  # for each pixel: its light above the background, as a share of the line's height
 
 
-def trace_hairline(light: Floats, line: Hairline, other: Hairline, sign: int, fade: float = 0) -> Trace | None:
+def trace_hairline(light: Array, line: Hairline, other: Hairline, sign: int, fade: float = 0) -> Trace | None:
     """Follow a bright (sign 1) or dark (-1) line, leaving out where the other crosses it. None, if it is no line.
 
     `fade` is the other line's: light that fades along that one fades across this one.
@@ -149,14 +148,14 @@ def trace_hairline(light: Floats, line: Hairline, other: Hairline, sign: int, fa
     )
 
 
-def _extent(stretches: Stretches) -> Floats:
+def _extent(stretches: Stretches) -> Array:
     """Where the line begins and ends. A speck beyond its end does not lengthen it."""
     seen = np.pad(stretches.seen, 1)
     joined = seen[1:-1] & (seen[:-2] | seen[2:])
     return np.asarray(stretches.along[joined if joined.any() else stretches.seen][[0, -1]])
 
 
-def _band(light: Floats, line: Hairline, other: Hairline, span: Floats) -> Band | None:
+def _band(light: Array, line: Hairline, other: Hairline, span: Array) -> Band | None:
     half = min(1.5 * line.reach_px + 2, min(light.shape) / 2)
     # Step along the picture's nearer axis, and take a run of pixels across it at each step.
     run = int(np.abs(line.normal).argmax())
@@ -221,7 +220,7 @@ def _softened(line: Hairline) -> tuple[Hairline, float]:
     return model, float(moment / height)
 
 
-def _fit_path(stretches: Stretches) -> tuple[Floats, list[float], NDArray[np.bool_]]:
+def _fit_path(stretches: Stretches) -> tuple[Array, list[float], NDArray[np.bool_]]:
     """The offset as a polynomial along the line, its coefficients' uncertainties, and the stretches that it fits."""
     along, offset, seen = stretches.along, stretches.offset, stretches.seen
     u = np.hypot(stretches.u_offset, np.median(stretches.u_offset[seen]))
@@ -241,7 +240,7 @@ def _fit_path(stretches: Stretches) -> tuple[Floats, list[float], NDArray[np.boo
     return path, u_path.tolist(), kept
 
 
-def _polynomial(along: Floats, offset: Floats, u: Floats, degree: int) -> tuple[Floats, Floats]:
+def _polynomial(along: Array, offset: Array, u: Array, degree: int) -> tuple[Array, Array]:
     """Coefficients, and their uncertainties from the scatter that is really there."""
     design = np.vander(along, degree + 1, increasing=True) / u[:, None]
     solver = np.linalg.pinv(design)
@@ -251,7 +250,7 @@ def _polynomial(along: Floats, offset: Floats, u: Floats, degree: int) -> tuple[
 
 
 def _fit_profile(
-    band: Band, stretches: Stretches, kept: NDArray[np.bool_], path: Floats, line: Hairline
+    band: Band, stretches: Stretches, kept: NDArray[np.bool_], path: Array, line: Hairline
 ) -> tuple[Hairline, MeanProfile]:
     """The line with its width and blur, and the mean profile that they were fitted to."""
     own = kept[band.stretch]
@@ -262,7 +261,7 @@ def _fit_profile(
     place, shape = (np.bincount(bins, weight * values) / total for values in (across, stretches.shape[own]))
     trust = np.sqrt(total / total.max())
 
-    def misfit(values: Floats) -> Floats:
+    def misfit(values: Array) -> Array:
         width, blur, height, ground = values
         model = ground + height * replace(line, width_px=width, blur_px=blur).profile(place)
         return np.asarray(trust * (model - shape))

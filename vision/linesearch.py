@@ -2,15 +2,13 @@
 
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any, Self
+from typing import Self
 
 import cv2
 import numpy as np
-from numpy.typing import NDArray
 
 from .hairline import Hairline
-
-Floats = NDArray[Any]
+from .light import Array
 
 SEARCH_SIDE = 320  # of the reduced picture, in whose pixels the next two are
 WIDTHS = (2, 3, 5, 8, 13, 21)
@@ -31,18 +29,18 @@ class Sighting:
 
 @dataclass(frozen=True, eq=False)
 class Search:
-    detail: Floats  # the reduced picture less its background
+    detail: Array  # the reduced picture less its background
     zoom: float  # its pixel, in the original's
-    corner: Floats
-    projections: Floats  # a row for each degree
+    corner: Array
+    projections: Array  # a row for each degree
 
     @classmethod
-    def of(cls, light: Floats, corner: tuple[int, int] = (0, 0)) -> Self:
+    def of(cls, light: Array, corner: tuple[int, int] = (0, 0)) -> Self:
         zoom = max(min(max(light.shape) / SEARCH_SIDE, min(light.shape) / 16), 1)
         detail = _detail(cv2.resize(light, None, None, 1 / zoom, 1 / zoom, cv2.INTER_AREA))
         return cls(detail, zoom, np.array(corner), _radon(detail))
 
-    def closer(self, light: Floats) -> Self | None:
+    def closer(self, light: Array) -> Self | None:
         """A search about the largest mark, where that is too small to make out in this one."""
         strength = np.abs(cv2.GaussianBlur(self.detail, (0, 0), 1))
         marked = (strength > max(0.2 * strength.max(), 6 * float(np.median(strength)))).astype(np.uint8)
@@ -84,7 +82,7 @@ class Search:
         return Sighting(line_at(int(ridges[best].argmax())), clarity, None if rival is None else line_at(rival))
 
 
-def _detail(light: Floats) -> Floats:
+def _detail(light: Array) -> Array:
     """What is narrow in a picture. A median follows uneven light and the field's rim, and leaves lines out."""
     light = np.minimum(light, cv2.dilate(light, NEIGHBOURS))  # a hot pixel outshines all its neighbours
     root = np.sqrt(np.maximum(light, 0))  # in which shot noise is even
@@ -96,7 +94,7 @@ def _detail(light: Floats) -> Floats:
     return np.asarray(np.clip(detail, -top, top))
 
 
-def _sums(picture: Floats, angle_deg: float) -> Floats:
+def _sums(picture: Array, angle_deg: float) -> Array:
     """Sums along the lines whose normal has this direction, and along those at right angles to them."""
     height, width = picture.shape
     side = int(np.hypot(height, width)) + 1
@@ -106,28 +104,28 @@ def _sums(picture: Floats, angle_deg: float) -> Floats:
     return np.array([cv2.reduce(turned, axis, cv2.REDUCE_SUM).ravel() for axis in (0, 1)])
 
 
-def _all_sums(picture: Floats) -> Floats:
+def _all_sums(picture: Array) -> Array:
     return np.concatenate(np.stack([_sums(picture, angle) for angle in range(90)], axis=1))
 
 
 @lru_cache(maxsize=2)
-def _evenness(shape: tuple[int, ...]) -> Floats:
+def _evenness(shape: tuple[int, ...]) -> Array:
     """The weight that gives long and short lines the same noise. It is zero beyond the picture."""
     length = _all_sums(np.ones(shape, np.float32))
     return np.asarray((length > 4) / np.sqrt(length + min(shape) / 4), np.float32)
 
 
-def _radon(detail: Floats) -> Floats:
+def _radon(detail: Array) -> Array:
     return np.asarray(_all_sums(detail) * _evenness(detail.shape))
 
 
-def _ridges(projections: Floats, width: int) -> Floats:
+def _ridges(projections: Array, width: int) -> Array:
     """How far each place stands above both of its sides, which an edge does not."""
     smooth = cv2.GaussianBlur(projections, (2 * width + 1, 1), width / 3)
     return np.asarray(smooth - np.maximum(np.roll(smooth, width, axis=1), np.roll(smooth, -width, axis=1)))
 
 
-def _clarity(projections: Floats, width: int) -> Floats:
+def _clarity(projections: Array, width: int) -> Array:
     """The highest ridge in each direction, in standard deviations of the clutter."""
     ridges = _ridges(projections, width)
     inside = ridges[projections != 0]
@@ -135,7 +133,7 @@ def _clarity(projections: Floats, width: int) -> Floats:
     return np.asarray(ridges.max(axis=1) / max(clutter, 0.05))
 
 
-def _rival(ridge: Floats, width: int) -> int | None:
+def _rival(ridge: Array, width: int) -> int | None:
     """The place of a second peak that stands apart from the highest, with a trough between them."""
     peak = int(ridge.argmax())
     troughs = np.cumsum(ridge < 0)
