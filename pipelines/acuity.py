@@ -88,7 +88,7 @@ def convert_acuity(
     for group, given in zip(GROUPS, (values, after, versus), strict=True):
         for typed in [given] if isinstance(given, str | float | int) else given:
             reader.add(group, str(typed))
-    sources, warnings = _read_table(Path(table), reader) if table else ([], [])
+    sources, warnings = _add_table(Path(table), reader) if table else ([], [])
     marks = {group: [record.five_mark for _, record in own] for group, own in reader.groups.items()}
     _check_groups(marks)
     if notation is None and _mixed([typed for own in reader.groups.values() for typed, _ in own]):
@@ -126,7 +126,7 @@ def _correction(distance_m: float | None, chart_distance_m: float | None, near: 
     return records.correction(distance_m or own_m, own_m)
 
 
-def _read_table(path: Path, reader: _Reader) -> tuple[list[Source], list[Text]]:
+def _add_table(path: Path, reader: _Reader) -> tuple[list[Source], list[Text]]:
     table = read_table(path, COLUMNS, others=True)  # a register has names and ages too
     for row in table.rows:
         paired = "after" in table.keys and any(row.text(group) for group in ("acuity", "after"))

@@ -32,7 +32,7 @@ from .keys import (
 if TYPE_CHECKING:
     from ..calibration.tone import Tone
     from ..datasets.images import Picture
-    from .camera.correction import Camera
+    from .camera.correction import Calibration
 
 __all__ = [
     "Date",
@@ -116,7 +116,7 @@ class Inputs:
     folder: Path
     tone: str | float | None = None  # the user's option, which beats a job's own
     camera: str | os.PathLike[str] | None = None  # likewise
-    opened: "Camera | None" = None  # the camera file that applies to this job
+    opened: "Calibration | None" = None  # the camera file that applies to this job
     sources: dict[str, Source] = field(default_factory=dict)
     warnings: list[Text] = field(default_factory=list)
     within: PurePosixPath = field(default_factory=PurePosixPath)  # where a job that another names lies
@@ -139,11 +139,11 @@ class Inputs:
         return self.calibration.develop(self.picture(name), tone if self.tone is None else self.tone)
 
     @property
-    def calibration(self) -> "Camera":
+    def calibration(self) -> "Calibration":
         """It corrects nothing where there is no camera file."""
-        from .camera.correction import Camera
+        from .camera.correction import Calibration
 
-        return self.opened or Camera()
+        return self.opened or Calibration()
 
     def through(self, name: str | None) -> "Inputs":
         """With the camera file of the option, or else the one that a job names."""
@@ -178,10 +178,10 @@ class Inputs:
         """For the files that another file names, relative to itself. They join the same record."""
         return replace(self, within=PurePosixPath(self._name(name)).parent)
 
-    def _open(self, path: str | os.PathLike[str], name: str) -> "Camera":
-        from .camera.correction import Camera
+    def _open(self, path: str | os.PathLike[str], name: str) -> "Calibration":
+        from .camera.correction import Calibration
 
-        camera = Camera.read(path, name)
+        camera = Calibration.read(path, name)
         assert camera.source
         self._record(camera.source)
         return camera
@@ -218,4 +218,4 @@ class Instrument(Generic[J]):
     demo_files: Callable[[], dict[str, bytes]]  # a simulated job.toml and all that it names
     terms: Callable[[J], Terms] | None = None  # without them, a job gets no documents
     shots: Callable[[J, Inputs], Iterable[Shot]] | None = None  # in the order in which to take them
-    from_camera: "Callable[[dict[str, Any], Camera], None] | None" = None  # fills in keys that a camera file knows
+    from_camera: "Callable[[dict[str, Any], Calibration], None] | None" = None  # fills in keys that a camera file knows

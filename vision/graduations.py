@@ -20,7 +20,9 @@ STRETCH = 4  # in widths: the length over which one local width is taken
 
 
 @dataclass(frozen=True, slots=True)
-class Estimate:
+class Fitted:
+    """A value, and the standard uncertainty that its fit gives it."""
+
     value: float
     u: float
 
@@ -29,8 +31,8 @@ class Estimate:
 class Axis:
     """The measuring axis, midway between the longitudinal lines."""
 
-    y: Estimate  # at the graduation
-    angle: Estimate  # radians, clockwise on the screen
+    y: Fitted  # at the graduation
+    angle: Fitted  # radians, clockwise on the screen
     gap: float
     width: float
 
@@ -39,12 +41,12 @@ class Axis:
 class Graduation:
     """What one frame shows, in pixels and radians. It holds no array, so that thousands cost little."""
 
-    x: Estimate  # on the measuring axis, or at the frame's middle where there is none
+    x: Fitted  # on the measuring axis, or at the frame's middle where there is none
     y: float
-    angle: Estimate  # of its normal, clockwise on the screen
-    width: Estimate
-    width_range: Estimate  # widest less narrowest
-    bow: Estimate  # peak to valley of its centre about a straight line
+    angle: Fitted  # of its normal, clockwise on the screen
+    width: Fitted
+    width_range: Fitted  # widest less narrowest
+    bow: Fitted  # peak to valley of its centre about a straight line
     ends: tuple[Point, Point]
     cut: bool
     breaks: tuple[Span, ...]
@@ -163,7 +165,7 @@ def _stretches(values: Floats, width: float) -> Floats:
     return np.asarray(np.add.reduceat(values, starts[:-1], dtype=float) / np.diff(starts))
 
 
-def _straight(y: Floats, x: Floats, width: float, at: float) -> tuple[Estimate, Estimate, Floats]:
+def _straight(y: Floats, x: Floats, width: float, at: float) -> tuple[Fitted, Fitted, Floats]:
     """The least-squares line through a trace: its x at one row, its slope, and each stretch's residual."""
     y, x = _stretches(y, width), _stretches(x, width)
     spread = y - y.mean()
@@ -172,18 +174,18 @@ def _straight(y: Floats, x: Floats, width: float, at: float) -> tuple[Estimate, 
     # With few stretches the scatter is itself uncertain: this is the standard deviation of Student's t.
     scatter = math.sqrt(residual @ residual / (len(x) - 4))
     u_slope, lever = scatter / math.sqrt(spread @ spread), at - float(y.mean())
-    position = Estimate(float(x.mean()) + slope * lever, math.hypot(scatter / math.sqrt(len(x)), u_slope * lever))
-    return position, Estimate(slope, u_slope), residual
+    position = Fitted(float(x.mean()) + slope * lever, math.hypot(scatter / math.sqrt(len(x)), u_slope * lever))
+    return position, Fitted(slope, u_slope), residual
 
 
 def _noise(values: Floats) -> float:
     return robust_spread(np.diff(values, 2)) / math.sqrt(6)
 
 
-def _range(values: Floats) -> Estimate:
+def _range(values: Floats) -> Fitted:
     """Peak to valley. Noise alone spans up to six times its own size, and the ends lose half a stretch each."""
     span = float(np.ptp(values))
-    return Estimate(span, math.hypot(3.2 * _noise(values), span / len(values)))
+    return Fitted(span, math.hypot(3.2 * _noise(values), span / len(values)))
 
 
 def _axis(rails: list[Trace], x: float) -> Axis:
@@ -193,8 +195,8 @@ def _axis(rails: list[Trace], x: float) -> Axis:
     # Two lines that disagree leave their common direction in doubt.
     u_slope = max(math.hypot(slope1.u, slope2.u) / 2, abs(slope1.value - slope2.value) / math.sqrt(12))
     return Axis(
-        y=Estimate((y1.value + y2.value) / 2, math.hypot(y1.u, y2.u) / 2),
-        angle=Estimate(angle, u_slope * math.cos(angle) ** 2),
+        y=Fitted((y1.value + y2.value) / 2, math.hypot(y1.u, y2.u) / 2),
+        angle=Fitted(angle, u_slope * math.cos(angle) ** 2),
         gap=abs(y1.value - y2.value) * math.cos(angle),
         width=width,
     )
@@ -218,9 +220,9 @@ def _describe(trace: Trace, rails: list[Trace], middle: float) -> Graduation:
     return Graduation(
         x=_straight(trace.y[between], trace.x[between], width, y)[0],
         y=y,
-        angle=Estimate(angle, slope.u * math.cos(angle) ** 2),
+        angle=Fitted(angle, slope.u * math.cos(angle) ** 2),
         # A gap in the clean rows must not shift the mean of a tapered line.
-        width=Estimate(_mean_along(trace), math.hypot(_noise(widths) / math.sqrt(len(widths)), trace.edges.u_noise)),
+        width=Fitted(_mean_along(trace), math.hypot(_noise(widths) / math.sqrt(len(widths)), trace.edges.u_noise)),
         width_range=_range(widths),
         bow=_range(residual * math.cos(angle)),
         ends=(first, last),

@@ -4,7 +4,7 @@ import numpy as np
 
 from graticule import Refusal, measure_crosshair
 
-from .eyepiece import Camera, drawn_optics
+from .eyepiece import EyepieceCamera, drawn_optics
 from .trials import Draw, Reading, Trial, measured_file
 
 SIZE = (320, 240)
@@ -13,7 +13,7 @@ SIZE = (320, 240)
 def trial(seed):
     draw = Draw(seed)
     random = draw.random()
-    camera, optics = Camera.drawn(random, SIZE, draw.advised), drawn_optics(random, draw.advised)
+    camera, optics = EyepieceCamera.drawn(random, SIZE, draw.advised), drawn_optics(random, draw.advised)
     cross = {
         "centre": random.uniform(-0.25, 0.25, 2) * SIZE,
         "width": random.uniform(1.5, 10),

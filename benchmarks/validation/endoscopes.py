@@ -17,7 +17,7 @@ from .trials import Reading, Trial
 
 
 @dataclass(frozen=True)
-class Camera:
+class FaultySensor:
     """It stands in for the simulator's sensor, with more faults."""
 
     noise: float
@@ -91,7 +91,7 @@ class Bench:
         else:
             gamma = self.between(2, 2.4)
         specks = range(self.random.integers(6 if advised else 25))
-        return Camera(
+        return FaultySensor(
             noise=0.004 + self.up_to(0.016, 0.036),
             gamma=gamma,
             power=float(power),

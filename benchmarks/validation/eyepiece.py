@@ -48,7 +48,7 @@ class Optics:
 
 
 @dataclass(frozen=True)
-class Camera:
+class EyepieceCamera:
     size: tuple[int, int]
     distortion: float  # the share by which the picture's corner is out of place
     unevenness: float  # the share of the light that is lost in the dimmest corner

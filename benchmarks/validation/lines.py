@@ -8,7 +8,7 @@ import numpy as np
 
 from graticule import Refusal, run_job
 
-from .eyepiece import Camera, drawn_optics, usual_or_worse
+from .eyepiece import EyepieceCamera, drawn_optics, usual_or_worse
 from .micrometer import micrometer_readings
 from .trials import Draw, Reading, Trial
 
@@ -95,7 +95,9 @@ def _write_job(folder, scale, random, advised):
     pixel_um = usual_or_worse(random, advised, random.uniform(0.6, scale.widths.min() / 6), 1, 2)
     turn = random.normal(0, 1) if random.random() < 0.8 else random.uniform(-8, 8)
     height = round(1250 / pixel_um)
-    camera = Camera.drawn(random, (round(random.uniform(240, 400) + height * abs(np.radians(turn))), height), advised)
+    camera = EyepieceCamera.drawn(
+        random, (round(random.uniform(240, 400) + height * abs(np.radians(turn))), height), advised
+    )
     optics, dark_field = drawn_optics(random, advised), random.random() < 0.3
     warmer = random.uniform(-0.3, 0.3) if random.random() < 0.3 else 0
     growth = random.normal(ALPHA, ALPHA_U / 3) * warmer

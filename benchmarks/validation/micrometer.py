@@ -4,7 +4,7 @@ import numpy as np
 
 from graticule import Refusal, measure_lines
 
-from .eyepiece import Camera, drawn_optics, usual_or_worse
+from .eyepiece import EyepieceCamera, drawn_optics, usual_or_worse
 from .trials import Reading
 
 SIZE = (480, 300)
@@ -13,7 +13,7 @@ PITCH_UM = 10
 
 def micrometer_readings(draw, random, folder):
     """The readings, the refusal if there was one, and what was drawn."""
-    camera, optics = Camera.drawn(random, SIZE, draw.advised), drawn_optics(random, draw.advised)
+    camera, optics = EyepieceCamera.drawn(random, SIZE, draw.advised), drawn_optics(random, draw.advised)
     slide = {
         "pitch": usual_or_worse(random, draw.advised, random.uniform(8, 25), 1.2, 8),
         "duty": random.uniform(0.15, 0.4),

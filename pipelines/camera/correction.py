@@ -33,7 +33,7 @@ NOT_NEEDED = Text("this measurement does not use it", "本测量不使用此项"
 
 
 @dataclass(eq=False)
-class Camera:
+class Calibration:
     """A camera file in use, or the lack of one. It notes which parts were applied, for the result to say."""
 
     file: CameraFile | None = None

@@ -17,7 +17,7 @@ from ...datasets.images import Picture, PictureLike, load_picture
 from ...datasets.stored_sets import pictures_in
 from ...errors import Refusal, Text, join
 from ...standards.results import Provenance, Result, Source
-from .correction import Camera, CameraLike
+from .correction import Calibration, CameraLike
 
 MOST_PICTURES = 256
 NOT_SAVED = Text(
@@ -36,7 +36,7 @@ Pictures = PictureLike | Sequence[PictureLike]
 @dataclass(eq=False)
 class Session:
     path: Path | None
-    camera: Camera  # as calibrated so far
+    camera: Calibration  # as calibrated so far
     first: CameraFile | None = None  # blank, from the first picture
     sources: list[Source] = field(default_factory=list)
     warnings: list[Text] = field(default_factory=list)
@@ -44,7 +44,7 @@ class Session:
     @classmethod
     def begin(cls, camera: CameraLike) -> Self:
         path = None if camera is None else Path(camera)
-        return cls(path, Camera.read(path) if path and os.path.lexists(path) else Camera())
+        return cls(path, Calibration.read(path) if path and os.path.lexists(path) else Calibration())
 
     def pictures(self, given: Pictures, stem: str = "array") -> Iterator[Picture]:
         """From files, folders, stored sets, patterns and arrays, one at a time, and all from the one camera."""

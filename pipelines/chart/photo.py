@@ -10,7 +10,7 @@ from ...datasets.images import PictureLike, load_picture
 from ...errors import Refusal, Text
 from ...standards import gb11533, jjg1097_chart
 from ...standards.results import Provenance, Result, worst
-from ..camera.correction import Camera, CameraLike
+from ..camera.correction import Calibration, CameraLike
 from . import advice
 from .drawing import annotate, error_plots
 from .reading import OWN_SHADING, Reading
@@ -37,7 +37,7 @@ def measure_chart(
     """Measure and judge every optotype in a photo, a scan, a PDF or an array (docs/eye-chart.md)."""
     rules = Rules.chosen(standard, near, distance_m)
     reference = Reference(marker_mm, marker_offset_mm, dpi, top_height_mm)
-    calibration = Camera.read(camera)
+    calibration = Calibration.read(camera)
     calibration.withhold(*OWN_SHADING)
     picture, response = calibration.develop(load_picture(photo), tone)
     with naming(picture.source.name):

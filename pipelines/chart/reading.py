@@ -15,7 +15,7 @@ from ...standards.decision import Measured
 from ...standards.eye_chart import with_members
 from ...standards.results import Item
 from ...vision.optotypes import Optotype
-from ..camera.correction import Camera
+from ..camera.correction import Calibration
 from .naming import DAMAGED, TOO_SMALL, NamedRow, name_rows
 from .reference import Reference
 from .rules import Rules
@@ -41,7 +41,7 @@ class Reading:
 
     @classmethod
     def of(
-        cls, picture: Picture, tone: Tone, reference: Reference, rules: Rules, rows: str | None, camera: Camera
+        cls, picture: Picture, tone: Tone, reference: Reference, rules: Rules, rows: str | None, camera: Calibration
     ) -> Self:
         names = rules.standard.rows if rows is None else parse_rows(rows)
         method = reference.method(picture)  # a dpi counts pixels as they are

@@ -53,7 +53,7 @@ def verify_chart(job: ChartJob, inputs: Inputs) -> Result:
     sizes = [typed.height_item(rules, row, readings, job.caliper_U_mm) for row, readings in heights.items()]
     found = _merged([*sizes, *(item for one in shown for item in one.items)])
     found = _merged([*found, *_growths(job, rules, found, heights)])
-    items = [*_by_operator(job, rules), *found, *_lighting(job, rules), *_paper(job, rules)]
+    items = [*_operator_items(job, rules), *found, *_lighting(job, rules), *_paper(job, rules)]
     by_picture = [BY_PICTURE] if shown and not rules.is_gb else []
     statements = [*by_picture, *(text for one in shown for text in advice.statements(one.reading))]
     settings: dict[str, JsonValue] = {"distance_m": rules.distance_m, "near": job.near}
@@ -150,7 +150,7 @@ def _chart_rows(job: ChartJob, rules: Rules, heights: typed.Heights) -> list[Acu
     return sorted({*(parse_rows(job.rows) if job.rows else rules.standard.rows), *pictured, *heights})
 
 
-def _by_operator(job: ChartJob, rules: Rules) -> list[Item]:
+def _operator_items(job: ChartJob, rules: Rules) -> list[Item]:
     clauses = {"general": rules.standard.clauses["general"], **gb11533.OPERATOR_CLAUSES}
     verdicts = {"general": job.general, "shape": job.shape, "layout": job.layout, "printing": job.printing}
     return [by_operator(name, verdict, clauses[name]) for name, verdict in verdicts.items() if verdict]

@@ -12,7 +12,7 @@ from ...errors import Refusal, Text
 from ...standards.decision import COMPONENTS, Measured
 from ...standards.results import Component, Item, Provenance, Result, Shape, View
 from ...vision.crosshair import SIGNS, Crosshair, Polarity, find_crosshair, measure_cross
-from ..camera.correction import Camera, CameraLike
+from ..camera.correction import Calibration, CameraLike
 
 TONE_DOUBT = 1.25  # the power by which an assumed tone may be wrong
 LABELS = {
@@ -79,7 +79,7 @@ def measure_crosshair(
     """The centre of a cross-hair, in pixels from the middle of the top left one."""
     if polarity not in (None, *SIGNS):
         raise Refusal('the polarity must be "bright" or "dark".', 'polarity 须为 "bright" 或 "dark"。')
-    calibration = Camera.read(camera)
+    calibration = Calibration.read(camera)
     picture, chosen = calibration.develop(load_picture(image), tone)
     try:
         found = locate(picture, chosen, polarity, calibration.lens())

@@ -11,7 +11,7 @@ from ...standards import endoscope as standard
 from ...standards.decision import Measured, rectangular
 from ...standards.results import Provenance, Result
 from ...vision.rays import fit_circle
-from ..camera.correction import Camera, CameraLike, ToneOption
+from ..camera.correction import Calibration, CameraLike, ToneOption
 from .curves import HEIGHTS, LEAST_REACH, RADIAL, TOO_SMALL, distortion_plot
 from .findings import BOW, NO_STOP, Findings
 from .frames import OWN_OPTICS, Frame
@@ -156,8 +156,8 @@ def measure_dots(
     return _result("dots", found, frame, calibration)
 
 
-def _frame(image: PictureLike, tone: ToneOption, camera: CameraLike) -> tuple[Frame, Camera]:
-    calibration = Camera.read(camera)
+def _frame(image: PictureLike, tone: ToneOption, camera: CameraLike) -> tuple[Frame, Calibration]:
+    calibration = Calibration.read(camera)
     calibration.withhold(*OWN_OPTICS)
     return Frame.of(*calibration.develop(load_picture(image), tone)), calibration
 
@@ -171,6 +171,6 @@ def _pupil(job: EndoscopeJob) -> Measured | None:
     return None if job.pupil_distance_mm is None else Measured.of(job.pupil_distance_mm, {"reference": U_DISTANCE_MM})
 
 
-def _result(kind: str, found: Findings, frame: Frame, calibration: Camera) -> Result:
+def _result(kind: str, found: Findings, frame: Frame, calibration: Calibration) -> Result:
     provenance = Provenance(settings={"tone": str(frame.tone)}).reading([frame.picture.source])
     return calibration.noted(found.result(kind, provenance=provenance))

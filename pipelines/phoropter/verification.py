@@ -34,7 +34,7 @@ def verify_phoropter(job: PhoropterJob, inputs: Inputs) -> Result:
     items = [by_operator("general", job.general, "JJG 1097 6.1")] if job.general else []
     items += jjg.judge_range(span) if job.range else []
     items += plane + _pass_rates(points, span, due, plane)
-    items += [_with_uncertainty(point, job.bench.power_U) for point in points]
+    items += [_item_with_U(point, job.bench.power_U) for point in points]
 
     given = {"general": job.general or in_use, "range": job.range or in_use, "reference_plane": plane}
     missing = {name: jjg.LABELS[name] for name, there in given.items() if not there} | _missing_points(points, lacking)
@@ -95,7 +95,7 @@ def _counts(points: list[Point], quantity: Quantity) -> dict[str, int | str]:
     return {"checked": checked, "passed": passed, "failed": checked - passed, "rate": rate}
 
 
-def _with_uncertainty(point: Point, power_U: Decimal) -> Item:
+def _item_with_U(point: Point, power_U: Decimal) -> Item:
     """The regulation states the device's uncertainty for power, and none for prism or axis."""
     item = point.item()
     if item.unit != jjg.POWER:

@@ -12,7 +12,7 @@ from .findings import FRAME_COLUMNS, filled_rows, line_name, rows_by_line
 from .job import ScaleJob
 
 if TYPE_CHECKING:
-    from ..camera.correction import Camera
+    from ..camera.correction import Calibration
 
 STATED = Text("the job states pixel_um", "任务中已给出 pixel_um")
 
@@ -34,7 +34,7 @@ def shots(job: ScaleJob, inputs: Inputs) -> Iterator[Shot]:
             yield Shot(inputs.beside(table).path(row.required_text("image")), instruction, find, job.microscope.tone)
 
 
-def pixel_size_from(keys: dict[str, Any], camera: "Camera") -> None:
+def pixel_size_from(keys: dict[str, Any], camera: "Calibration") -> None:
     """Fill it in where the job leaves it out. One that the job states must agree with the camera file's."""
     section, known = keys.get("microscope"), camera.file.scale if camera.file else None
     if not isinstance(section, dict) or known is None:

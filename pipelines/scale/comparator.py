@@ -19,10 +19,10 @@ from .findings import (
     LARGEST_DEVIATION_UM,
     LINE,
     Findings,
+    decimal_mean,
     filled_rows,
     line_name,
     line_of,
-    mean,
     rows_by_line,
 )
 from .job import Comparator, ScaleJob
@@ -65,7 +65,7 @@ class _Temperatures:
 
     @property
     def difference(self) -> Decimal:
-        return mean(self.scale) - mean(self.reference)
+        return decimal_mean(self.scale) - decimal_mean(self.reference)
 
 
 @dataclass(frozen=True)
@@ -96,8 +96,8 @@ def by_comparator(job: ScaleJob, machine: Comparator, alpha: Coefficient, inputs
     differences = _mean_of(list(means.values()))
     certified = _reference_deviations(machine, set(differences), inputs)
     fixed, per_metre = run_scatter(list(groups.values()))
-    reference_off = abs(statistics.fmean(mean(each.start.reference) - jjg.REFERENCE_C for each in rounds))
-    scale_off = abs(statistics.fmean(mean(each.start.scale) - jjg.REFERENCE_C for each in rounds))
+    reference_off = abs(statistics.fmean(decimal_mean(each.start.reference) - jjg.REFERENCE_C for each in rounds))
+    scale_off = abs(statistics.fmean(decimal_mean(each.start.scale) - jjg.REFERENCE_C for each in rounds))
     u_expansion = math.hypot(alpha.u * 1e6 * scale_off, float(jjg.GRADES[1].expansion_U) / jjg.K * reference_off)
 
     def budget(metres: float) -> dict[str, float]:
@@ -160,7 +160,7 @@ def _passes(rounds: list[_Round], machine: Comparator, alpha: Coefficient, input
     for each in rounds:
         differences = passes.setdefault(each.of, {})
         sign = 1 if each.of[0] in machine.rising else -1
-        reference_c, scale_c = float(mean(each.start.reference)), float(mean(each.start.scale))
+        reference_c, scale_c = float(decimal_mean(each.start.reference)), float(decimal_mean(each.start.scale))
         thermal = jjg.comparator_correction(float(machine.reference_expansion_per_c), reference_c, alpha.value, scale_c)
         for line, row in each.rows.items():
             if line in differences:
@@ -206,7 +206,7 @@ def _judge_conditions(job: ScaleJob, machine: Comparator, rounds: list[_Round], 
     found.condition("sensors", sensors, "°C", None, 0.05, "21.2.1")
     found.condition("scales", [abs(moment.difference) for moment in moments], "°C", None, 0.05, "21.2.1")
     found.condition("scales_drift", drifts, "°C", None, 0.03, "21.2.1")
-    found.condition("temperature", [mean(pair) - jjg.REFERENCE_C for pair in pairs], "°C", -0.6, 0.6, "21.2.1")
+    found.condition("temperature", [decimal_mean(pair) - jjg.REFERENCE_C for pair in pairs], "°C", -0.6, 0.6, "21.2.1")
     found.condition("reference_grade", [machine.reference_grade], "", 1, 1, "21.2.1")
     found.condition("settling", [machine.settling_h], "h", 2, None, "21.3")
     found.condition("warm_up", [machine.warm_up_h], "h", 0.5, None, "21.4")

@@ -66,7 +66,7 @@ def line_name(line_mm: Decimal) -> str:
     return f"{line_mm.normalize() + 0:f}"
 
 
-def mean(values: Sequence[Decimal]) -> Decimal:
+def decimal_mean(values: Sequence[Decimal]) -> Decimal:
     return sum(values, Decimal(0)) / len(values)
 
 

@@ -15,7 +15,7 @@ from ...standards.line_scale_words import EXPANSION, INDEX
 from ...standards.results import Item, Listing
 from ..job import Inputs
 from .expansion import Coefficient
-from .findings import LARGEST_DEVIATION_UM, LINE, Findings, filled_rows, mean, rows_by_line
+from .findings import LARGEST_DEVIATION_UM, LINE, Findings, decimal_mean, filled_rows, rows_by_line
 from .job import Interferometer, Run, ScaleJob
 from .lengths import Deviations, Lengths, report_lengths, run_scatter, runs_listing
 
@@ -70,7 +70,7 @@ def by_interferometer(
 
     fixed, per_metre = run_scatter([runs])
     fixed = max(fixed, repeatability / jjg.K)
-    off_20_c = abs(statistics.fmean(float(mean(run.scale_c)) - jjg.REFERENCE_C for run, _ in read))
+    off_20_c = abs(statistics.fmean(float(decimal_mean(run.scale_c)) - jjg.REFERENCE_C for run, _ in read))
     u_index = math.hypot(float(machine.index_U), statistics.fmean(each.air_error for _, each in read)) / jjg.K
 
     def budget(metres: float) -> dict[str, float]:
@@ -88,7 +88,10 @@ def by_interferometer(
 
 
 def _corrections(run: Run, alpha: Coefficient, wavelength_um: float) -> _Corrections:
-    thermal, normal = jjg.thermal_correction(alpha.value, float(mean(run.scale_c))), air.normal_index(wavelength_um)
+    thermal, normal = (
+        jjg.thermal_correction(alpha.value, float(decimal_mean(run.scale_c))),
+        air.normal_index(wavelength_um),
+    )
     if run.index is not None:
         drift = None if run.index_end is None else float(run.index_end - run.index)
         return _Corrections(thermal, air.index_correction(float(run.index), normal), None, drift)
@@ -97,10 +100,12 @@ def _corrections(run: Run, alpha: Coefficient, wavelength_um: float) -> _Correct
     pressure = float(run.pressure_pa or 0)
 
     def by_edlen(air_c: Sequence[Decimal], pressure_pa: float) -> float:
-        return air.index_correction(air.edlen_index(wavelength_um, float(mean(air_c)), pressure_pa, vapour), normal)
+        return air.index_correction(
+            air.edlen_index(wavelength_um, float(decimal_mean(air_c)), pressure_pa, vapour), normal
+        )
 
     def by_formula_4(air_c: Sequence[Decimal], pressure_pa: float) -> float:
-        return air.air_correction(float(mean(air_c)), pressure_pa, vapour)
+        return air.air_correction(float(decimal_mean(air_c)), pressure_pa, vapour)
 
     correction = by_formula_4 if abs(pressure - air.NORMAL_PA) <= air.TANGENT_RANGE_PA else by_edlen
     start = correction(run.air_c or (), pressure)
@@ -124,10 +129,10 @@ def _correction_items(number: int, run: _Corrections, length_mm: float) -> list[
 
 def _judge_conditions(job: ScaleJob, machine: Interferometer, corrections: list[_Corrections], found: Findings) -> None:
     def drift(start: Sequence[Decimal] | None, end: Sequence[Decimal] | None) -> Decimal | None:
-        return abs(mean(end) - mean(start)) if start and end else None
+        return abs(decimal_mean(end) - decimal_mean(start)) if start and end else None
 
     grade, runs = job.limits, machine.runs
-    warmer = [mean(each) - jjg.REFERENCE_C for run in runs for each in (run.scale_c, run.scale_end_c) if each]
+    warmer = [decimal_mean(each) - jjg.REFERENCE_C for run in runs for each in (run.scale_c, run.scale_end_c) if each]
     pairs = [run.scale_c for run in runs] + [end for run in runs if (end := run.scale_end_c) and len(end) == 2]
     sensors = [abs(pair[0] - pair[1]) if len(pair) == 2 else None for pair in pairs]
     # A refractometer takes the place of the barometer.

@@ -17,7 +17,7 @@ from ...vision.comb_gaps import finer_lines_merged
 from ...vision.comb_lines import CombLines, measure_comb
 from ...vision.combs import FEWEST_LINES, Comb, find_comb
 from ...vision.line_profiles import FEWEST_PIXELS, RESOLVED, Floats
-from ..camera.correction import Camera, CameraLike
+from ..camera.correction import Calibration, CameraLike
 from .straightening import straighten_comb
 
 PITCH_U_PERCENT = 0.1  # at k = 2: 1 µm over a 1 mm micrometer
@@ -73,7 +73,7 @@ def measure_lines(
     camera: CameraLike = None,
 ) -> Result:
     """Measure the finest scale in a picture. Lengths are in µm with its `pitch`, such as "10um", or a pixel size."""
-    calibration = Camera.read(camera)
+    calibration = Calibration.read(camera)
     picture, response = calibration.develop(load_picture(image), tone)
     comb, lines = find_lines(picture, response)
     return calibration.noted(lines_result(picture, response, comb, lines, pitch, pitch_U_percent, calibration))
@@ -97,7 +97,7 @@ def lines_result(
     lines: CombLines,
     pitch: str | None,
     pitch_U_percent: float,
-    camera: Camera,
+    camera: Calibration,
 ) -> Result:
     pitch_um = None if pitch is None else float(parse_length_um(pitch))
     if not 0 <= pitch_U_percent <= 10:

@@ -19,7 +19,7 @@ from graticule.datasets.camera_file import read_camera
 from graticule.datasets.images import load_picture
 from graticule.datasets.sensor import Sensor
 from graticule.pipelines.camera import pinning
-from graticule.pipelines.camera.correction import Camera
+from graticule.pipelines.camera.correction import Calibration
 from graticule.standards.boards import KINDS, Board
 from graticule.vision.boards import BoardView, find_board
 from graticule.vision.light import Light
@@ -56,7 +56,7 @@ def test_each_board_gives_the_lens(kind, tmp_path):
         assert abs(result.item(name).value - truth) < result.item(name).U < 4
     points = np.mgrid[-150:151:50, -100:101:50].reshape(2, -1).T * 1.0
     seen = BENCH.camera(2.4).pixels(points)
-    straight = Camera.read(tmp_path / "camera.json").lens().straighten(seen).points
+    straight = Calibration.read(tmp_path / "camera.json").lens().straighten(seen).points
     assert np.abs(seen - [399.5, 299.5] - 2.4 * points).max() > 15
     assert np.abs(straight - [399.5, 299.5] - 2.4 * points).max() < 0.2
 
@@ -173,7 +173,7 @@ def test_a_flat_field_evens_the_light_and_mends_bad_pixels(tmp_path):
     assert set(read_camera(path)[0].flat.bad_pixels) == {(200, 100), *map(tuple, bench.hot.tolist())}
     assert result.item("falloff").value == pytest.approx(25, abs=2)
     raw = load_picture(frames(0.4, [20])[0])
-    picture, tone = Camera.read(path).develop(raw)
+    picture, tone = Calibration.read(path).develop(raw)
     light = tone.light(picture.codes)
     assert light.std() / light.mean() < 0.01 < 0.05 < raw.codes.std() / raw.codes.mean()
     assert light.max() < 1.1 * light.mean()
