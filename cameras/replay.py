@@ -5,8 +5,9 @@ from pathlib import Path
 
 import cv2
 
+from ..datasets.files import PICTURE_SUFFIXES
 from ..datasets.images import load_picture
-from ..datasets.stored_sets import PICTURE_SUFFIXES, Identity, Settings, pictures_in
+from ..datasets.stored_sets import Identity, Settings, pictures_in
 from ..errors import Refusal
 from .device import Device, Readout, Stream
 from .usb import from_opencv

@@ -11,13 +11,12 @@ from typing import Any
 
 from .. import __version__
 from ..errors import Refusal
-from .files import decode_text, read_bytes
+from .files import PICTURE_SUFFIXES, decode_text, read_bytes
 
 FORMAT = 1
 KIND = "graticule-image-set"
 MANIFEST = "manifest.json"
 MAX_FILE_MB = 16
-PICTURE_SUFFIXES = (".png", ".jpg", ".jpeg", ".tif", ".tiff", ".bmp", ".webp", ".pgm", ".ppm", ".heic", ".heif", ".gif")
 
 Region = tuple[int, int, int, int]  # x, y, width and height
 

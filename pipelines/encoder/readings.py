@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 
+from ...datasets.files import PICTURE_SUFFIXES
 from ...datasets.numerals import parse_number
 from ...datasets.tables import Column, Row
 from ...errors import Refusal, Text
@@ -21,7 +22,6 @@ GROSS = DEGREE / 4  # fifteen times the widest limit: a slip of the pen, and no 
 REPEATABILITY = (Column("first", ("第一周",), units=("arcsec",)), Column("second", ("第二周",), units=("arcsec",)))
 REVERSAL = (Column("forward", ("正测",), units=("arcsec",)), Column("reverse", ("反测",), units=("arcsec",)))
 
-_PICTURE = re.compile(r"\.(png|jpe?g|tiff?|bmp|webp|gif|p[gp]m|hei[cf])$", re.IGNORECASE)
 _MARKED = re.compile(r"[^\d\s.,。．，+\-−–—＋－eE]|\d\s+\d")
 # The axis of the picture along which the reading grows, and its sign.
 _DIRECTIONS = {"right": (0, 1), "left": (0, -1), "down": (1, 1), "up": (1, -1)}
@@ -174,7 +174,7 @@ def _marked_reading(text: str) -> Decimal:
 
 
 def is_picture(cell: str) -> bool:
-    return bool(_PICTURE.search(cell))
+    return cell.lower().endswith(PICTURE_SUFFIXES)
 
 
 def angle_in(row: Row, key: str) -> Decimal:
