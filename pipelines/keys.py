@@ -80,6 +80,8 @@ PositiveFloat = Annotated[float, Field(gt=0), BeforeValidator(_number)]
 Line = Annotated[str, Field(max_length=MAX_TEXT), BeforeValidator(_line)]
 FileName = Annotated[str, Field(max_length=MAX_TEXT), AfterValidator(_file_name)]
 Date = Annotated[datetime.date, BeforeValidator(_date)]
+# For a tuple: one value needs no brackets.
+ONE_OR_MORE = BeforeValidator(lambda given: given if isinstance(given, list | tuple) else [given])
 PassFail = Annotated[Literal["pass", "fail"], spelt({"pass": ("合格", "符合"), "fail": ("不合格", "不符合")})]
 Verification = Annotated[
     Literal["initial", "subsequent", "in-use"],

@@ -3,11 +3,12 @@
 from decimal import Decimal
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from ...errors import Refusal
 from ...standards import endoscope as standard
 from ..job import FileName, Float, Job, Line, NotNegative, Number, Positive, PositiveFloat, Section, about, spelt
+from ..keys import ONE_OR_MORE
 
 MOST_FRAMES = 18
 DISTANCE_MPE_MM = 0.1
@@ -19,17 +20,16 @@ def _distinct(diameters: tuple[float, ...]) -> tuple[float, ...]:
     return tuple(sorted(diameters))
 
 
-_listed = BeforeValidator(lambda given: given if isinstance(given, list | tuple) else [given])
 Length = Annotated[Float, Field(ge=0.05, le=2000)]
-Diameters = Annotated[tuple[Length, ...], Field(max_length=40), AfterValidator(_distinct), _listed]
-Files = Annotated[tuple[FileName, ...], Field(max_length=MOST_FRAMES), _listed]
-Numbers = Annotated[tuple[Number, ...], Field(max_length=100), _listed]
-Positives = Annotated[tuple[Positive, ...], Field(max_length=100), _listed]
+Diameters = Annotated[tuple[Length, ...], Field(max_length=40), AfterValidator(_distinct), ONE_OR_MORE]
+Files = Annotated[tuple[FileName, ...], Field(max_length=MOST_FRAMES), ONE_OR_MORE]
+Numbers = Annotated[tuple[Number, ...], Field(max_length=100), ONE_OR_MORE]
+Positives = Annotated[tuple[Positive, ...], Field(max_length=100), ONE_OR_MORE]
 Angle = Annotated[Positive, Field(lt=180)]
-Angles = Annotated[tuple[Angle, ...], Field(max_length=100), _listed]
+Angles = Annotated[tuple[Angle, ...], Field(max_length=100), ONE_OR_MORE]
 Index = Annotated[Positive, Field(le=100)]
 Efficacy = Annotated[Positive, Field(le=10)]  # 55 is a percentage typed for 0.55
-Efficacies = Annotated[tuple[Efficacy, ...], Field(max_length=100), _listed]
+Efficacies = Annotated[tuple[Efficacy, ...], Field(max_length=100), ONE_OR_MORE]
 Side = Annotated[
     Literal["up", "down", "left", "right"], spelt({"up": ("上",), "down": ("下",), "left": ("左",), "right": ("右",)})
 ]
@@ -221,7 +221,9 @@ class Readings(Section):
     imaging_efficacy: Annotated[Efficacies, about("Imaging efficacy", "成像镜体光效")] = ()
     overall_efficacy: Annotated[Efficacies, about("Or overall efficacy", "或综合镜体光效")] = ()
     distortion_percent: Annotated[Numbers, about("Unit relative distortion, %", "单位相对畸变，%")] = ()
-    cri: Annotated[tuple[Index, ...], about("Colour rendering index Ra", "显色指数 Ra", max_length=100), _listed] = ()
+    cri: Annotated[
+        tuple[Index, ...], about("Colour rendering index Ra", "显色指数 Ra", max_length=100), ONE_OR_MORE
+    ] = ()
     angle_mpe_deg: Annotated[
         Positive, about("The tester's greatest error in angle, °", "检测仪角度最大允许误差，°")
     ] = Decimal(standard.ANGLE_MPE_DEG)

@@ -3,14 +3,13 @@
 from decimal import Decimal
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from ...errors import Refusal
 from ...standards.air import vapour_pa
 from ...standards.line_scale import GRADES, INDEX_U, THERMOMETER_U_C, Grade, Occasion
 from ..job import Date, FileName, Job, Line, NotNegative, Number, PassFail, Positive, Section, about, spelt
-
-_LISTED = BeforeValidator(lambda given: given if isinstance(given, list | tuple) else [given])
+from ..keys import ONE_OR_MORE
 
 
 def _microns(least: str) -> AfterValidator:
@@ -32,11 +31,11 @@ Celsius = Annotated[Number, Field(ge=0, le=45)]
 Pascal = Annotated[Number, Field(ge=40_000, le=120_000)]
 Index = Annotated[Number, Field(ge=1, le=Decimal("1.001"))]
 PerCelsius = Annotated[Number, Field(ge=Decimal("-0.000001"), le=Decimal("0.00003"))]
-Sensors = Annotated[tuple[Celsius, ...], Field(min_length=1, max_length=2), _LISTED]
-Samples = Annotated[tuple[NotNegative, ...], _LISTED]
+Sensors = Annotated[tuple[Celsius, ...], Field(min_length=1, max_length=2), ONE_OR_MORE]
+Samples = Annotated[tuple[NotNegative, ...], ONE_OR_MORE]
 Gauged = Annotated[NotNegative, _microns("0.5")]
-Ranges = Annotated[tuple[Annotated[NotNegative, _microns("0.01")], ...], _LISTED]
-LineLengths = Annotated[tuple[Annotated[NotNegative, Field(le=25)], ...], _LISTED]  # the bar's width
+Ranges = Annotated[tuple[Annotated[NotNegative, _microns("0.01")], ...], ONE_OR_MORE]
+LineLengths = Annotated[tuple[Annotated[NotNegative, Field(le=25)], ...], ONE_OR_MORE]  # the bar's width
 Arrangement = Annotated[int, Field(ge=1, le=4)]
 Side = Annotated[Literal["left", "right"], spelt({"left": ("左",), "right": ("右",)})]
 Direction = Annotated[
@@ -66,7 +65,7 @@ class Inspection(Section):
     ] = ()
     line_lengths_mm: Annotated[LineLengths, about("Lengths of lines, mm", "刻线长度，mm")] = ()
     perpendicularity_arcmin: Annotated[
-        Annotated[tuple[Number, ...], _LISTED], about("Head, middle, tail, minutes", "垂直度：首、中、尾，角分")
+        Annotated[tuple[Number, ...], ONE_OR_MORE], about("Head, middle, tail, minutes", "垂直度：首、中、尾，角分")
     ] = ()
     straightness_um: Annotated[
         Gauged | None, about("Of the longitudinal lines, peak to valley, µm", "纵轴线的直线度（峰谷值），µm")
@@ -193,7 +192,7 @@ class Comparator(Section):
     reference_grade: Annotated[int, about("Its grade", "标准尺的等别", ge=1, le=3)]
     systematic_um: Annotated[NotNegative, about("The comparator's systematic error, µm", "比较仪的系统误差 Δ，µm")]
     rising: Annotated[
-        Annotated[tuple[Arrangement, ...], _LISTED],
+        Annotated[tuple[Arrangement, ...], ONE_OR_MORE],
         about("Arrangements that take formula 10; the rest take 11", "按公式（10）计算的方式，其余按公式（11）"),
     ]
     settling_h: Annotated[NotNegative | None, about("Hours of settling after set-up", "调整后平衡的小时数")] = None
