@@ -9,9 +9,9 @@ from ...errors import Text
 from ...standards.angles import DEGREE, TURN, in_turn, nearest, write_angle
 from ...standards.results import Plot, Result, Series
 from .division import Curve, Point
+from .record import ERROR
 
 HIGHEST_ORDER = 4
-_ERROR = Text("Error, ″", "误差 / ″")
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ def plot_errors(curve: Curve, result: Result) -> list[Plot]:
             name="errors",
             title=Text("Division error and its harmonics", "分度误差曲线及其谐波"),
             x_label=Text("Encoder's reading, °", "编码器示值 / °"),
-            y_label=_ERROR,
+            y_label=ERROR,
             series=tuple(series),
             x_ticks=tuple((degrees, str(degrees)) for degrees in range(0, 361, 45)),
         )
@@ -105,4 +105,4 @@ def plot_sweeps(curve: Curve) -> list[Plot]:
         for sweep in curve.sweeps
     )
     title, x_label = Text("Subdivision error", "细分误差"), Text("From the start of the period, ″", "距周期起点 / ″")
-    return [Plot(name="subdivision", title=title, x_label=x_label, y_label=_ERROR, series=series)] if series else []
+    return [Plot(name="subdivision", title=title, x_label=x_label, y_label=ERROR, series=series)] if series else []

@@ -26,8 +26,6 @@ from .keys import EncoderJob
 from .readings import REPEATABILITY, REVERSAL, Reader
 from .uncertainty import Budgets
 
-Turns = tuple[list[Reading], list[Reading]]
-
 INCOMPLETE_SWEEPS = Text(
     "Subdivision is calibrated over one whole period, in at least 10 steps, at both the peak and the valley.",
     "细分误差应在误差最大值点和最小值点各测一个完整周期，每处不少于 10 点。",
@@ -74,7 +72,7 @@ def calibrate(job: EncoderJob, inputs: Inputs) -> Result:
 
 
 def _of_turns(
-    formula: Callable[[Sequence[Decimal], Sequence[Decimal]], Decimal], turns: Turns | None
+    formula: Callable[[Sequence[Decimal], Sequence[Decimal]], Decimal], turns: record.Turns | None
 ) -> Decimal | None:
     return formula([each.arcsec for each in turns[0]], [each.arcsec for each in turns[1]]) if turns else None
 
@@ -122,7 +120,7 @@ def _warn_of_sweeps(job: EncoderJob, curve: Curve) -> bool:
     return bool(curve.sweeps or _needs_sweeps(job, curve)) and not _has_sweeps(job, curve)
 
 
-def _reversal(job: EncoderJob, turns: Turns | None, budgets: Budgets) -> list[Item]:
+def _reversal(job: EncoderJob, turns: record.Turns | None, budgets: Budgets) -> list[Item]:
     value = _of_turns(jjf1115.reversal, turns)
     if turns is None or value is None:
         return []

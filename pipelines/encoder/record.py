@@ -20,7 +20,7 @@ Turns = tuple[list[Reading], list[Reading]]
 FACES_ACROSS = 12  # as many as fit a page
 _NUMBER = Text("No.", "序号")
 _ENCODER = Text("Encoder", "编码器示值")
-_ERROR = Text("Error, ″", "误差 / ″")
+ERROR = Text("Error, ″", "误差 / ″")
 
 
 def statements(job: EncoderJob, curve: Curve | None) -> Iterator[Text]:
@@ -104,7 +104,7 @@ def _points(name: str, title: Text, points: Sequence[Point], places: int) -> Lis
         columns[Text("Autocollimator", "自准直仪读数")] = _shown(readings)
     if readings and readings[0].picture:
         columns[Text("Picture", "图片")] = [reading.picture for reading in readings]
-    return _listing(name, title, columns | {_ERROR: [rounded(point.error, places, signed=True) for point in points]})
+    return _listing(name, title, columns | {ERROR: [rounded(point.error, places, signed=True) for point in points]})
 
 
 def _compared(curve: Curve, places: int) -> Listing:
@@ -131,7 +131,7 @@ def _separated(curve: Curve, places: int) -> Listing:
     assert curve.separation
     columns = {
         _ENCODER: [write_angle(point.encoder) for point in curve.points],
-        _ERROR: [rounded(point.error, places, signed=True) for point in curve.points],
+        ERROR: [rounded(point.error, places, signed=True) for point in curve.points],
         Text("Polygon's error, ″", "棱体误差 / ″"): [
             rounded(error, places, True) for error in curve.separation.polygon
         ],
