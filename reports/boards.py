@@ -8,8 +8,8 @@ import numpy as np
 
 from ..errors import Language, Refusal, Text, say
 from ..standards.boards import KINDS, MARKER_SHARE, Board
-from .files import write_target
-from .markers import CELLS, CHECK_MM
+from .markers import CELLS, black_cells
+from .targets import CHECK_MM, write_target
 from .typeset import typeset
 
 PAPERS_MM = {"a4": (297, 210), "a3": (420, 297), "a2": (594, 420), "a1": (841, 594), "a0": (1189, 841)}
@@ -65,8 +65,8 @@ def _squares(board: Board) -> list[tuple[float, float, float]]:
     """The left, the top and the side of each black square, and of each black cell of a marker."""
     side = board.pitch_mm
     squares = [(x - side / 2, y - side / 2, side) for x, y in board.squares()]
-    dictionary, cell = cv2.aruco.getPredefinedDictionary(cv2.aruco.DICT_5X5_1000), MARKER_SHARE * side / CELLS
+    cell = MARKER_SHARE * side / CELLS
     for number, (x, y) in enumerate(board.markers()):
-        black = np.argwhere(cv2.aruco.generateImageMarker(dictionary, number, CELLS) == 0) - CELLS / 2
+        black = np.subtract(black_cells(cv2.aruco.DICT_5X5_1000, number), CELLS / 2)
         squares += [(x + column * cell, y + row * cell, cell) for row, column in black.tolist()]
     return squares

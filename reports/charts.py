@@ -12,7 +12,8 @@ from ..standards.eye_chart import ChartStandard
 from ..standards.results import map_texts
 from ..standards.rounding import plain, rounded
 from . import outlines
-from .files import write_atomically, write_target
+from .files import write_atomically
+from .targets import write_target
 from .typeset import typeset
 
 OUTLINES = {"e": outlines.letter_e, "landolt": outlines.landolt_ring}

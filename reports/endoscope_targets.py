@@ -5,14 +5,13 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ..errors import Language, Refusal, Text, say
-from .files import write_target
+from .targets import CHECK, CHECK_MM, write_target
 from .typeset import typeset
 
 DIAMETERS_MM = (2, 180)  # the largest fills the width of A4
 PITCHES_MM = (0.5, 20)
 MOST_RINGS = 40
 DOTS_ACROSS = 61
-CHECK_MM = 100
 
 
 def write_rings(
@@ -60,7 +59,7 @@ def _write(
 ) -> Path:
     words = {
         "title": title,
-        "check": Text(f"This bar is {CHECK_MM}.00 mm long.", f"此黑条长 {CHECK_MM}.00 mm。"),
+        "check": CHECK,
         "steps": Text(
             "Print at 100 % on matt paper and stick it to a flat plate. Measure the bar with a caliper; if it is not"
             " as long as it says, scale the sizes in the job to match. A print is less exact than an etched target:"

@@ -31,9 +31,3 @@ def write_atomically(path: Path, data: bytes) -> Path:
 
 def write_files(folder: Path, files: Mapping[str, bytes]) -> list[Path]:
     return [write_atomically(folder / name, data) for name, data in files.items()]
-
-
-def write_target(output: str | os.PathLike[str], name: str, pdf: bytes) -> Path:
-    """Into a folder under the target's own name, or to a name that ends in .pdf."""
-    path = Path(output)
-    return write_atomically(path if path.suffix.lower() == ".pdf" else path / name, pdf)

@@ -7,13 +7,12 @@ import cv2
 import numpy as np
 
 from ..errors import Language, Refusal, Text, say
-from .files import write_target
+from .targets import CHECK, CHECK_MM, write_target
 from .typeset import typeset
 
 SIZES_MM = (10, 120)  # the largest fills the width of A4
 MAX_COUNT = 12
 CELLS = 7
-CHECK_MM = 100
 
 
 def write_markers(
@@ -25,11 +24,9 @@ def write_markers(
             f"choose a size from {SIZES_MM[0]} to {SIZES_MM[1]} mm, and from 1 to {MAX_COUNT} cards.",
             f"边长须在 {SIZES_MM[0]} 至 {SIZES_MM[1]} mm 之间，张数须在 1 至 {MAX_COUNT} 之间。",
         )
-    dictionary = cv2.aruco.getPredefinedDictionary(cv2.aruco.DICT_5X5_100)
-    black = [np.argwhere(cv2.aruco.generateImageMarker(dictionary, number, CELLS) == 0) for number in range(count)]
     words = {
         "title": Text(f"Marker cards, {size_mm:g} mm", f"标记卡（{size_mm:g} mm）"),
-        "check": Text(f"This bar is {CHECK_MM}.00 mm long.", f"此黑条长 {CHECK_MM}.00 mm。"),
+        "check": CHECK,
         "steps": Text(
             "Print at 100 % on matt paper. Measure a black square both ways with a caliper, and give the mean as"
             " --marker-size. If the two differ by more than 0.1 %, use another printer. Cut along the grey lines and"
@@ -42,8 +39,14 @@ def write_markers(
         "size_mm": size_mm,
         "check_mm": CHECK_MM,
         "cells": CELLS,
-        "black": [cells.tolist() for cells in black],
+        "black": [black_cells(cv2.aruco.DICT_5X5_100, number) for number in range(count)],
         "lang": lang,
         **{key: say(text, lang) for key, text in words.items()},
     }
     return write_target(output, "markers.pdf", typeset("markers.typ", data))
+
+
+def black_cells(dictionary: int, number: int) -> list[list[int]]:
+    """The row and column of each black cell of a marker, with its border."""
+    image = cv2.aruco.generateImageMarker(cv2.aruco.getPredefinedDictionary(dictionary), number, CELLS)
+    return list(np.argwhere(image == 0).tolist())
