@@ -6,14 +6,14 @@ from typing import Any
 import cv2
 from numpy.typing import NDArray
 
-from ..errors import Language, Refusal, Text, join
+from ..errors import Language, Refusal
 from ..standards.results import Item, worst
 from ..standards.results import Result as Result
 from .documents import aligned, budget_row, two_digits, with_parts
 from .pictures import eight_bits
 from .plots import draw_plot
 from .terminal import ROW_ITEMS
-from .wording import digits
+from .wording import digits, shared_notes
 
 LONGEST_SIDE_PX = 6000
 
@@ -43,7 +43,7 @@ def _part(result: Result, prefix: str, sizes_px: Mapping[str, object]) -> dict[s
         "kind": result.kind,
         "standard": result.standard,
         "regulation": result.certification and result.certification.regulation,
-        "advice": [*result.warnings, *_reasons(result)],
+        "advice": [*result.warnings, *shared_notes(result, ["undecided"], most=4)],
         "statements": result.statements,
         "items": [_item(item, result) for item in result.items],
         "views": [
@@ -54,16 +54,6 @@ def _part(result: Result, prefix: str, sizes_px: Mapping[str, object]) -> dict[s
         "plots": [{"name": prefix + plot.name, "title": plot.title} for plot in result.plots],
         "tables": [dict(table) for table in result.tables],
     }
-
-
-def _reasons(result: Result, most: int = 4) -> list[Text]:
-    """Why items are undecided, with those that share a reason on one line."""
-    reasons: dict[str, list[str]] = {}
-    for item in result.items:
-        if item.note and item.verdict == "undecided":
-            reasons.setdefault(item.note, []).append(result.label(item.id))
-    brief = {note: [*names[:most], "…"] if len(names) > most else names for note, names in reasons.items()}
-    return [join([join(names), note], ": ", "：") for note, names in brief.items()]
 
 
 def _item(item: Item, result: Result) -> dict[str, Any]:

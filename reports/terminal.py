@@ -11,7 +11,7 @@ from rich.text import Text as Styled
 
 from ..errors import Language, Text, join, say
 from ..standards.results import Item, Result, Verdict, worst
-from .wording import SIMULATED, VERDICTS, digits, with_unit
+from .wording import SIMULATED, VERDICTS, digits, shared_notes, with_unit
 
 STYLES: dict[Verdict, str] = {"pass": "green", "fail": "bold red", "undecided": "bold yellow", "measured": "cyan"}
 ROW_ITEMS = ("height", "growth", "count")
@@ -165,12 +165,8 @@ def _points_out(result: Result, items: list[Item]) -> list[Text]:
 
 
 def _remarks(result: Result) -> list[Text]:
-    """Why items did not pass, with those that share a reason on one line; then what to do."""
-    reasons: dict[str, list[Text]] = {}
-    for item in result.items:
-        if item.note and item.verdict in ("fail", "undecided"):
-            reasons.setdefault(item.note, []).append(result.label(item.id))
-    lines = [join([join(names), note], ": ", "：") for note, names in reasons.items()]
+    """Why items did not pass, and then what to do."""
+    lines = shared_notes(result, ["fail", "undecided"])
     lines += [join([text]) for text in (*result.statements, *result.warnings)]
     if result.missing:
         heading = Text("The standard also requires", "规程还要求")

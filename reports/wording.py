@@ -1,11 +1,12 @@
 """Items and verdicts in words and digits, the same in the terminal and on paper."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from decimal import Decimal
 
-from ..errors import Text
+from ..errors import Text, join
 from ..standards.decision import decide_typed, error_U
-from ..standards.results import Item, Verdict
+from ..standards.results import Item, Result, Verdict
 from ..standards.rounding import plain, rounded, with_uncertainty
 
 VERDICTS: dict[Verdict, Text] = {
@@ -67,3 +68,13 @@ def limits_text(item: Item) -> str:
     else:
         text = "" if high is None else f"{'<' if item.exclusive else '≤'} {plain(high)}"
     return with_unit(text, item.error_unit or item.unit)
+
+
+def shared_notes(result: Result, verdicts: Collection[Verdict], most: int | None = None) -> list[Text]:
+    """Why items have these verdicts. Those that share a reason are on one line, which names at most so many."""
+    reasons: dict[str, list[str]] = {}
+    for item in result.items:
+        if item.note and item.verdict in verdicts:
+            reasons.setdefault(item.note, []).append(result.label(item.id))
+    brief = {note: [*names[:most], "…"] if most and len(names) > most else names for note, names in reasons.items()}
+    return [join([join(names), note], ": ", "：") for note, names in brief.items()]
