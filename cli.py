@@ -270,23 +270,25 @@ def measure() -> None:
     """Make one measurement in one picture, with no verdict."""
 
 
+_pitch_uncertainty = click.option(
+    "--pitch-uncertainty",
+    "pitch_U_percent",
+    default=0.1,
+    metavar="PERCENT",
+    help="U (k = 2) of the pitch, from the scale's certificate [0.1].",
+)
+
+
 @measure.command("lines")
 @click.argument("image", type=PATH)
 @click.option("--pitch", metavar="LENGTH", help="Distance between the finest lines, such as 10um or 1mm.")
-@click.option(
-    "--pitch-uncertainty",
-    type=float,
-    default=0.1,
-    show_default=True,
-    metavar="PERCENT",
-    help="U (k = 2) of the pitch, from the scale's certificate.",
-)
+@_pitch_uncertainty
 @measuring
-def measure_lines(image: Path, pitch: str | None, pitch_uncertainty: float, **options: Any) -> "Result":
+def measure_lines(image: Path, **options: Any) -> "Result":
     """Measure a stage micrometer or a ruler: count, pitch, widths, errors and the pixel size."""
     from .pipelines.scale.lines import measure_lines
 
-    return measure_lines(image, pitch, pitch_U_percent=pitch_uncertainty, **options)
+    return measure_lines(image, **options)
 
 
 @measure.command("crosshair")
@@ -506,9 +508,7 @@ def calibrate_lens(images: tuple[Path, ...], **options: Any) -> "Result":
 @calibrate.command("scale")
 @click.argument("image", type=PATH)
 @click.option("--pitch", required=True, metavar="LENGTH", help="Distance between the finest lines, such as 10um.")
-@click.option(
-    "--pitch-uncertainty", "pitch_U_percent", default=0.1, metavar="PERCENT", help="U (k = 2) of the pitch [0.1]."
-)
+@_pitch_uncertainty
 @calibrating
 def calibrate_scale(image: Path, **options: Any) -> "Result":
     """The size of a pixel, from a stage micrometer."""
