@@ -9,11 +9,10 @@ from pathlib import Path
 from ..errors import Language, Refusal
 from ..standards.results import Result
 from .documents import DOCUMENTS, with_parts, write_documents
-from .files import write_files
+from .files import RESULT, write_files
 from .pictures import draw_view
 from .plots import draw_plot
 
-RESULT = "result.json"
 SUPERSEDED = "superseded"
 
 
@@ -49,7 +48,7 @@ def _write(result: Result, folder: Path, files: Mapping[str, bytes]) -> list[Pat
                     "this input would be overwritten. Choose another folder for the output.",
                     "输出会覆盖这个输入文件，请另选输出文件夹。",
                 ).about(path)
-        moved = _supersede(folder, files, of_job=result.certification is not None)
+        moved = supersede(folder, files, of_job=result.certification is not None)
     except OSError as error:
         raise Refusal(
             f"cannot be replaced ({error.strerror}). Close it in other programs, or choose another folder.",
@@ -58,7 +57,7 @@ def _write(result: Result, folder: Path, files: Mapping[str, bytes]) -> list[Pat
     return moved + write_files(folder, files)
 
 
-def _supersede(folder: Path, files: Mapping[str, bytes], of_job: bool) -> list[Path]:
+def supersede(folder: Path, files: Mapping[str, bytes], of_job: bool) -> list[Path]:
     """Move aside an earlier set whose documents this result does not bear out. One may have been issued."""
     earlier = {name: (folder / name).read_bytes() for name in DOCUMENTS if (folder / name).is_file()}
     # A lone measurement leaves alone a certificate.pdf that is someone else's.

@@ -12,7 +12,7 @@ from pydantic import AliasPath, BaseModel, Field, ValidationError
 from ..errors import Refusal
 from ..pipelines import lab
 from ..pipelines.registry import JOB_FILE
-from ..reports.output import RESULT
+from ..reports.files import RESULT
 from .folder import Folder, stamp
 from .jobs import LATEST, PICTURES, StoredJob, kind_of
 from .values import Json

@@ -8,7 +8,7 @@ from pathlib import Path
 from .. import __version__
 from ..errors import Text
 from ..reports.documents import DOCUMENTS as PDFS
-from ..reports.output import RESULT
+from ..reports.files import RESULT
 from ..reports.page import Result, describe
 from .archive import Summary, summary
 from .entries import Entries, as_typed

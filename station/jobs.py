@@ -17,8 +17,7 @@ from ..pipelines import lab
 from ..pipelines.camera.capture import manifest_for
 from ..pipelines.job import FORMAT
 from ..pipelines.registry import JOB_FILE, KINDS, instrument
-from ..reports.files import write_atomically, write_files
-from ..reports.output import RESULT
+from ..reports.files import RESULT, write_atomically, write_files
 from ..reports.page import Result
 from .entries import Entries, read_keys, write_keys
 from .folder import DEVICE, MANIFEST, Folder, stamp

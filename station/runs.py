@@ -15,8 +15,8 @@ from pathlib import Path
 from ..errors import Language, Refusal, Text
 from ..pipelines.registry import JOB_FILE, run_whole
 from ..reports.documents import DOCUMENTS as PDFS
-from ..reports.files import write_files
-from ..reports.output import RESULT, save_result
+from ..reports.files import RESULT, write_files
+from ..reports.output import save_result
 from ..reports.page import Result, as_jpeg, bare_pictures
 from .jobs import DOCUMENTS, LATEST, StoredJob
 

@@ -1,20 +1,18 @@
 """The writer that a batch is handed. It imports what draws and typesets only when that is asked for."""
 
-import os
-import secrets
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO
 
 from ...errors import Language, Refusal
 from ...standards.summary import Lines
+from ..files import RESULT, replacing, write_files
 
 if TYPE_CHECKING:
     from ...standards.results import Result
 
-RESULT = "result.json"
 INDEX, WORKBOOK = "index.html", "summary.xlsx"
 REPORT = (WORKBOOK, "summary.csv", "values.csv", "changes.csv", INDEX)
 
@@ -33,28 +31,16 @@ class BatchWriter:
     @contextmanager
     def replacing(self, path: Path) -> Iterator[BinaryIO]:
         """For a file too large to hold in memory."""
-        partial = path.with_name(f".{secrets.token_hex(6)}.partial")
-        try:
-            with _writing(path):
-                path.parent.mkdir(parents=True, exist_ok=True)
-                with partial.open("xb") as file:
-                    yield file
-                    file.flush()
-                    os.fsync(file.fileno())
-                partial.replace(path)
-        finally:
-            with suppress(OSError):
-                partial.unlink()
+        with _writing(path), replacing(path) as file:
+            yield file
 
     def save(self, result: "Result | None", folder: Path) -> list[Path]:
         """Nothing of an earlier result stays beside this one. Its documents move to superseded/."""
-        from ..files import write_files
-
         with _writing(folder):
             if any(folder.glob("*.pdf")) and not (result and self.pdf):
-                from ..output import _supersede
+                from ..output import supersede
 
-                _supersede(folder, {}, of_job=True)
+                supersede(folder, {}, of_job=True)
             outdated = [path for pattern in ("*.jpg", "*.png", ".*.partial") for path in folder.glob(pattern)]
             _remove(outdated if result else [*outdated, folder / RESULT])
         if result is None:
