@@ -11,7 +11,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from ..datasets.images import MIN_SIDE_PX
+from ..datasets.pixels import MIN_SIDE_PX
 from ..datasets.stored_sets import Identity, Region, Settings
 from ..errors import Refusal, Text
 

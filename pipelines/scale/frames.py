@@ -10,7 +10,8 @@ import numpy as np
 from ...calibration.lens import Lens
 from ...calibration.line_widths import blur_u, tone_u
 from ...calibration.tone import Tone
-from ...datasets.images import Codes, Picture
+from ...datasets.images import Picture
+from ...datasets.pixels import Codes
 from ...datasets.tables import Row
 from ...errors import Refusal
 from ...standards import line_scale as jjg
