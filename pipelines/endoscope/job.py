@@ -62,16 +62,16 @@ class Nominal(Section):
         return by_item.get(item_id)
 
 
-class Shot(Section):
+class AtDistance(Section):
     image: Annotated[FileName, about("The picture", "图片")]
     distance_mm: Annotated[Length, about("From the window to the target, mm", "末端至测标的距离，mm")]
 
 
-class RepeatedShot(Shot):
+class InRepeat(AtDistance):
     repeat: Annotated[int, about("Which repeat it belongs to", "属于第几次测量", ge=1, le=MOST_FRAMES)] = 1
 
 
-class RingShot(RepeatedShot):
+class RingShot(InRepeat):
     diameters_mm: Annotated[Diameters, about("The rings in sight, if one is hidden", "有圆环被遮挡时，可见的圆环")] = ()
 
 
@@ -106,7 +106,7 @@ class Rings(Section):
 class Distortion(Section):
     """The four-dot target of 6.2.2 i or, with a pitch, a square grid of dots."""
 
-    frames: Annotated[tuple[RepeatedShot, ...], _FRAMES] = ()
+    frames: Annotated[tuple[InRepeat, ...], _FRAMES] = ()
     circle_mm: Annotated[Length, about("Diameter of the circle, mm", "分划圆直径，mm")] = 50
     dot_mm: Annotated[Length, about("Diameter of each dot, mm", "圆斑直径，mm")] = 4
     dot_radius_mm: Annotated[Length, about("From the centre to each dot, mm", "圆斑至圆心的距离，mm")] = 17.5
@@ -123,7 +123,7 @@ class Distortion(Section):
 
 
 class Resolution(Section):
-    frames: Annotated[tuple[Shot, ...], _FRAMES] = ()
+    frames: Annotated[tuple[AtDistance, ...], _FRAMES] = ()
     widest_um: Annotated[
         PositiveFloat | None, about("JB/T 9328 plate: its widest bar, µm", "JB/T 9328 分辨力板的最大线宽，µm")
     ] = None

@@ -5,8 +5,7 @@ from functools import partial
 
 from ...errors import Text
 from ..job import Inputs, Shot
-from .job import EndoscopeJob, RepeatedShot
-from .job import Shot as AtDistance
+from .job import AtDistance, EndoscopeJob, InRepeat
 
 _RINGS, _DOTS, _BARS = Text("rings", "同心圆测标"), Text("dots", "圆斑测标"), Text("bars", "分辨力板")
 _EDGE = Text("Show a straight edge, turned about 5° from an axis.", "请对准一条与图像轴约成 5° 的直边。")
@@ -43,7 +42,7 @@ def shots(job: EndoscopeJob, inputs: Inputs) -> Iterator[Shot]:
 
 
 def _set_up(target: Text, shot: AtDistance) -> Text:
-    repeat = shot.repeat if isinstance(shot, RepeatedShot) else 1
+    repeat = shot.repeat if isinstance(shot, InRepeat) else 1
     again = Text(f", for repeat {repeat}", f"（第 {repeat} 次测量）") if repeat > 1 else Text("", "")
     return Text(
         f"Centre the {target}, {shot.distance_mm:g} mm from the window{again}.",
