@@ -25,13 +25,22 @@ class Sensor:
 
     def expose(self, light: NDArray[Any], seed: int = 0) -> NDArray[Any]:
         """Codes from light between 0 and 1, which is already averaged over each pixel's area."""
+        return self.develop(self.collect(light, seed))
+
+    def collect(self, light: NDArray[Any], seed: int) -> NDArray[Any]:
+        """The light as the pixels count it: blurred, noisy and clipped."""
         light = np.asarray(light, np.float32)
         if self.blur_px:
             light = cv2.GaussianBlur(light, (0, 0), self.blur_px)
         noise = np.random.default_rng(seed).standard_normal(light.shape, np.float32)
-        code = np.clip(light + self.noise * np.sqrt(np.maximum(light, 0) + 0.01) * noise, 0, 1)
+        return np.asarray(np.clip(light + self.noise * np.sqrt(np.maximum(light, 0) + 0.01) * noise, 0, 1))
+
+    def develop(self, light: NDArray[Any]) -> NDArray[Any]:
+        """The camera's processing, from counted light to codes."""
         if self.tone == "srgb":
-            code = np.where(code <= 0.0031308, 12.92 * code, 1.055 * code ** (1 / 2.4) - 0.055)
+            code = np.where(light <= 0.0031308, 12.92 * light, 1.055 * light ** (1 / 2.4) - 0.055)
+        else:
+            code = light.copy()
         if self.power != 1:
             code **= self.power
         if self.contrast:

@@ -6,12 +6,12 @@ import tempfile
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
-import cv2
 import numpy as np
 from PIL import Image
 
 from graticule import Refusal, cli, run_job  # noqa: F401 (the commands enter the endoscope in the registry)
 from graticule.datasets.endoscope import Endoscope, Pose
+from graticule.datasets.sensor import Sensor
 
 from .trials import Reading, Trial
 
@@ -34,16 +34,9 @@ class FaultySensor:
             x, y, radius = place.real * light.shape[1], place.imag * light.shape[0], radius * light.shape[0]
             across, down = (np.exp(-(np.float32(offsets / radius) ** 2)) for offsets in (columns - x, rows - y))
             light = light * (1 - np.float32(depth) * across * down)
-        noise = np.random.default_rng(seed).standard_normal(light.shape, np.float32)
-        light = np.clip(light + self.noise * np.sqrt(np.maximum(light, 0) + 0.01) * noise, 0, 1) ** (1 / self.power)
-        if self.gamma:
-            code = light ** (1 / self.gamma)
-        else:
-            code = np.where(light <= 0.0031308, 12.92 * light, 1.055 * light ** (1 / 2.4) - 0.055)
-        code += self.s_curve * (code * code * (3 - 2 * code) - code)
-        if self.sharpening:
-            code += self.sharpening * (code - cv2.GaussianBlur(code, (0, 0), 1.5))
-        return np.rint(255 * np.clip(code, 0, 1)).astype(np.uint8)
+        sensor = Sensor(0, self.noise, "linear" if self.gamma else "srgb", self.s_curve, self.sharpening)
+        light = sensor.collect(light, seed) ** (1 / self.power)
+        return sensor.develop(light ** (1 / self.gamma) if self.gamma else light)
 
     def save(self, codes):
         file = io.BytesIO()
