@@ -7,13 +7,13 @@ import cv2
 import numpy as np
 from PIL import ExifTags, Image
 
-from graticule import Refusal, measure_chart
+from graticule import measure_chart
 from graticule.datasets.chart_camera import Camera
 from graticule.datasets.chart_scene import WIDTH_MM, ChartScene
 from graticule.datasets.sensor import Sensor
 from graticule.standards.acuity import rows_between
 
-from .trials import Draw, Reading, Trial, measured_file
+from .trials import Draw, Reading, Trial, measured_file, outcome
 
 SCALES = ("markers", "markers", "markers", "caliper", "scan")
 OPTOTYPES = ("e", "e", "ring", "e", "letter", "e", "ring")
@@ -65,11 +65,8 @@ def trial(seed):
         "scan": {"dpi": 25.4 * camera.px_per_mm * (1 + random.uniform(-SCANNER, SCANNER))},
     }[scale]
     photo = _photograph(random, scene.light(camera), camera, **faults)
-    try:
-        result = measured_file(measure_chart, photo, "photo.jpg", rows=f"{scene.rows[0]}:{scene.rows[-1]}", **options)
-        items, refusal = {item.id: item for item in result.items}, ""
-    except Refusal as error:
-        items, refusal = {}, str(error)
+    rows = f"{scene.rows[0]}:{scene.rows[-1]}"
+    items, refusal = outcome(lambda: measured_file(measure_chart, photo, "photo.jpg", rows=rows, **options))
     name = "height of letters" if scene.optotypes == "letter" else f"height, {scale}"
     conditions = {"scale": scale, "optotypes": scene.optotypes, "markers": scene.markers, "camera": camera, **faults}
     return Trial(draw, list(_readings(scene, items, name)), refusal, conditions)

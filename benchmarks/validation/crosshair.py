@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from graticule import Refusal, measure_crosshair
+from graticule import measure_crosshair
 
 from .eyepiece import EyepieceCamera, drawn_optics
-from .trials import Draw, Reading, Trial, measured_file
+from .trials import Draw, Reading, Trial, measured_file, outcome
 
 SIZE = (320, 240)
 
@@ -26,11 +26,7 @@ def trial(seed):
     }
     tone = camera.tone if random.random() < 0.5 else None
     picture = camera.photograph(_scene(camera, optics, **cross), random)
-    try:
-        result = measured_file(measure_crosshair, picture, f"cross{camera.suffix}", tone=tone)
-        items, refusal = {item.id: item for item in result.items}, ""
-    except Refusal as error:
-        items, refusal = {}, str(error)
+    items, refusal = outcome(lambda: measured_file(measure_crosshair, picture, f"cross{camera.suffix}", tone=tone))
     x, y = cross["centre"] + (np.array(SIZE) - 1) / 2
     readings = [Reading("centre", "px", x, items.get("x")), Reading("centre", "px", y, items.get("y"))]
     readings.append(Reading("roll", "°", cross["roll"], items.get("roll")))

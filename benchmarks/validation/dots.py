@@ -9,8 +9,8 @@ import numpy as np
 from graticule import measure_dots
 from graticule.datasets import endoscope_targets as targets
 
-from .endoscopes import Bench, outcome
-from .trials import Draw
+from .endoscopes import Bench
+from .trials import Draw, outcome
 
 
 def trial(seed):

@@ -9,11 +9,11 @@ from pathlib import Path
 import numpy as np
 from PIL import Image
 
-from graticule import Refusal, cli, run_job  # noqa: F401 (the commands enter the endoscope in the registry)
+from graticule import run_job
 from graticule.datasets.endoscope import Endoscope, Pose
 from graticule.datasets.sensor import Sensor
 
-from .trials import Reading, Trial
+from .trials import Reading, Trial, outcome
 
 
 @dataclass(frozen=True)
@@ -165,13 +165,6 @@ class Bench:
         notes = [reading.item.note for reading in readings if reading.item and reading.error is None]
         drawn = {name: _brief(value) for name, value in (self.keys | self.drawn).items()}
         return Trial(self.draw, readings, refusal or next(map(str, notes), ""), drawn)
-
-
-def outcome(measure):
-    try:
-        return {item.id: item for item in measure().items}, ""
-    except Refusal as refusal:
-        return {}, str(refusal)
 
 
 def _toml(value):

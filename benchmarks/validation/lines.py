@@ -6,11 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
-from graticule import Refusal, run_job
+from graticule import run_job
 
 from .eyepiece import EyepieceCamera, drawn_optics, usual_or_worse
 from .micrometer import micrometer_readings
-from .trials import Draw, Reading, Trial
+from .trials import Draw, Reading, Trial, outcome
 
 SHARES = np.linspace(0, 1, 5)  # of the scale's length, at which the frames are taken
 ALPHA, ALPHA_U = 11.5e-6, 0.03e-6
@@ -78,10 +78,7 @@ def trial(seed):
     scale = Scale.drawn(random, draw.near_limit)
     with tempfile.TemporaryDirectory() as name:
         conditions = _write_job(Path(name), scale, random, draw.advised)
-        try:
-            items, refusal = {item.id: item for item in run_job(name).items}, ""
-        except Refusal as error:
-            items, refusal = {}, str(error)
+        items, refusal = outcome(lambda: run_job(name))
         slide_readings, slide_refusal, slide = micrometer_readings(draw, random, Path(name))
     readings = [
         Reading(quantity, unit, truth, items.get(item_id), limits)

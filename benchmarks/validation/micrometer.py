@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from graticule import Refusal, measure_lines
+from graticule import measure_lines
 
 from .eyepiece import EyepieceCamera, drawn_optics, usual_or_worse
-from .trials import Reading
+from .trials import Reading, outcome
 
 SIZE = (480, 300)
 PITCH_UM = 10
@@ -28,11 +28,7 @@ def micrometer_readings(draw, random, folder):
     tone = camera.tone if draw.advised or random.random() < 0.5 else None
     path = folder / f"slide{camera.suffix}"
     path.write_bytes(camera.photograph(_scene(camera, optics, random, **slide), random))
-    try:
-        result = measure_lines(path, f"{PITCH_UM}um", pitch_U_percent=U_percent, tone=tone)
-        items, refusal = {item.id: item for item in result.items}, ""
-    except Refusal as error:
-        items, refusal = {}, str(error)
+    items, refusal = outcome(lambda: measure_lines(path, f"{PITCH_UM}um", pitch_U_percent=U_percent, tone=tone))
     pixel_um = true_pitch_um / slide["pitch"]
     if size := items.get("pixel_size"):  # in per cent, since pixels differ twentyfold
         size = size.replace(value=100 * size.value / pixel_um, U=100 * size.U / pixel_um)

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from graticule import Item
+from graticule import Item, Refusal
 
 METHODS = ("chart", "rings", "resolution", "dots", "lighting", "lines", "crosshair")
 
@@ -71,6 +71,14 @@ class Trial:
     readings: list[Reading]
     refusal: str = ""
     conditions: dict = field(default_factory=dict)  # what was drawn, to trace a miss
+
+
+def outcome(measure):
+    """A measurement's items by id, and its refusal."""
+    try:
+        return {item.id: item for item in measure().items}, ""
+    except Refusal as refusal:
+        return {}, str(refusal)
 
 
 def measured_file(measure, data, name, **options):
