@@ -2,11 +2,10 @@
 
 import csv
 import os
-import subprocess
-import sys
 import tempfile
-import time
 from pathlib import Path
+
+from _timing import watched
 
 from graticule.datasets.line_scales import Microscope, RuledLine, graduation_frame
 from graticule.datasets.sensor import encode
@@ -16,13 +15,6 @@ BASELINE_MB = {100: 101, 1001: 107}
 LIMIT_S = 60
 DISTINCT_FRAMES = 20  # each is read and measured afresh under many names
 JOB = 'kind = "line-scale"\ngrade = 1\n[microscope]\nframes = "frames.csv"\npixel_um = 0.7\ntone = "linear"\n'
-# A child's peak memory starts from its parent's, so a small process stands between.
-WATCHER = """
-import resource, subprocess, sys
-status = subprocess.call(sys.argv[1:], stdout=subprocess.DEVNULL)
-usage = resource.getrusage(resource.RUSAGE_CHILDREN)
-print(status, usage.ru_utime + usage.ru_stime, usage.ru_maxrss)
-"""
 
 
 def write_job(folder, count):
@@ -44,12 +36,7 @@ def measure(count):
     """Wall seconds, CPU seconds and peak megabytes of `graticule run`."""
     with tempfile.TemporaryDirectory() as name:
         write_job(Path(name), count)
-        start = time.perf_counter()
-        command = [sys.executable, "-c", WATCHER, sys.executable, "-m", "graticule", "run", name, "--json"]
-        status, cpu_s, peak = map(float, subprocess.check_output(command).split())
-        if status != 3:  # frames alone leave a verification undecided
-            raise RuntimeError(f"the run ended with status {status:.0f}")
-        return time.perf_counter() - start, cpu_s, peak / (2**20 if sys.platform == "darwin" else 2**10)
+        return watched("-m", "graticule", "run", name, "--json", status=3)  # frames alone leave it undecided
 
 
 def main():
