@@ -7,11 +7,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from click.testing import CliRunner
+from helpers import invoke
 from PIL import Image
 
 import graticule
-from graticule.cli import main
 from graticule.datasets.chart_camera import Camera
 from graticule.datasets.chart_scene import ChartScene
 from graticule.datasets.images import load_picture
@@ -21,10 +20,6 @@ from graticule.vision.light import Light
 from graticule.vision.markers import find_markers, measure_marker
 
 SCALE = ["--rows", "4.8:5.0", "--marker-size", "50"]
-
-
-def invoke(*arguments):
-    return CliRunner().invoke(main, list(map(str, arguments)), catch_exceptions=False)
 
 
 @pytest.fixture(scope="module")

@@ -14,7 +14,7 @@ from pathlib import Path
 import click
 import openpyxl
 import pytest
-from click.testing import CliRunner
+from helpers import invoke, write_files
 
 import graticule
 from graticule.cli import main
@@ -37,12 +37,6 @@ def commands(body):
     return [shlex.split(line, comments=True)[1:] for line in body.splitlines() if line.startswith("graticule ")]
 
 
-def write(folder, files):
-    for name, data in files.items():
-        Path(folder, name).parent.mkdir(parents=True, exist_ok=True)
-        Path(folder, name).write_bytes(data)
-
-
 @functools.cache
 def demo_files(kind):
     return instrument(kind).demo_files()
@@ -56,19 +50,19 @@ def acuities(name):
 
 
 def micrometer(name):
-    write(".", {name: graticule.capture_frames("sim:micrometer", "slide").paths[0].read_bytes()})
+    write_files(".", {name: graticule.capture_frames("sim:micrometer", "slide").paths[0].read_bytes()})
 
 
 # What a reader would have at hand, by the name that the manual gives it.
 AT_HAND = {
-    "photo.jpg": lambda name: write(".", {name: demo_files("eye-chart")["photo.jpg"]}),
-    "cross.png": lambda name: write(".", {name: demo_files("encoder")["01.png"]}),
+    "photo.jpg": lambda name: write_files(".", {name: demo_files("eye-chart")["photo.jpg"]}),
+    "cross.png": lambda name: write_files(".", {name: demo_files("encoder")["01.png"]}),
     "slide.png": micrometer,
     "eyes.xlsx": acuities,
-    "archive": lambda name: write(name, demo_files("phoropter")),
-    "line-3": lambda name: write(name, {"1.jpg": demo_files("eye-chart")["photo.jpg"]}),
-    "chart.toml": lambda name: write(".", {name: blocks("batch.md", "toml")[0][1].encode()}),
-    "new.json": lambda name: write(".", {name: (ROOT / "tests/samples/camera-1.json").read_bytes()}),
+    "archive": lambda name: write_files(name, demo_files("phoropter")),
+    "line-3": lambda name: write_files(name, {"1.jpg": demo_files("eye-chart")["photo.jpg"]}),
+    "chart.toml": lambda name: write_files(".", {name: blocks("batch.md", "toml")[0][1].encode()}),
+    "new.json": lambda name: write_files(".", {name: (ROOT / "tests/samples/camera-1.json").read_bytes()}),
 }
 
 
@@ -83,7 +77,7 @@ def test_examples_run(page, tmp_path, monkeypatch):
         if tag == "python":
             exec(body, {"graticule": graticule})
         for words in commands(body):
-            done = CliRunner().invoke(main, words, catch_exceptions=False)
+            done = invoke(*words)
             # The manual's jobs are not yet filled in: they are undecided, or say what they need first.
             unfilled = done.exit_code == 3 or re.search("Add it|Fill the table in", done.stderr)
             assert done.exit_code == 0 or (unfilled and words[0] in ("run", "batch")), done.output
@@ -121,7 +115,7 @@ def test_the_example_of_an_instrument_earns_a_certificate(tmp_path, monkeypatch)
     exec(blocks("adding-an-instrument.md", "python")[0][1], vars(module))
     graticule.init_job("gauge", tmp_path / "blank")
     assert graticule.run_job(tmp_path / "blank").verdict == "undecided"
-    write(tmp_path, module.demo_files())
+    write_files(tmp_path, module.demo_files())
     assert tmp_path / "out" / "certificate.pdf" in graticule.save_result(graticule.run_job(tmp_path), tmp_path / "out")
 
 

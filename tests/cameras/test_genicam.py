@@ -7,7 +7,7 @@ from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
-from click.testing import CliRunner
+from helpers import invoke
 
 import graticule
 from graticule import Refusal
@@ -15,7 +15,6 @@ from graticule.cameras.features import Features
 from graticule.cameras.genicam import list_genicam
 from graticule.cameras.producers import SEARCH_PATH
 from graticule.cameras.sources import open_camera
-from graticule.cli import main
 from graticule.datasets.images import load_picture
 from graticule.datasets.stored_sets import Settings
 
@@ -31,7 +30,7 @@ def no_other_producer(monkeypatch, tmp_path):
 
 
 def test_three_frames_are_stored():
-    run = CliRunner().invoke(main, ["capture", "genicam:0", "--cti", "viky.cti", "--count", "3", "-o", "图像"])
+    run = invoke("capture", "genicam:0", "--cti", "viky.cti", "--count", "3", "-o", "图像")
     assert run.exit_code == 0
     frames = json.loads(Path("图像/manifest.json").read_text(encoding="utf-8"))["frames"]
     assert [frame["settings"]["pixel_format"] for frame in frames] == ["RGBa8"] * 3
@@ -40,7 +39,7 @@ def test_three_frames_are_stored():
 
 
 def test_producers_come_from_the_option_and_the_search_path(monkeypatch, tmp_path):
-    listed = json.loads(CliRunner().invoke(main, ["cameras", "--cti", str(VIKY), "--json"]).stdout)
+    listed = json.loads(invoke("cameras", "--cti", VIKY, "--json").stdout)
     assert [camera["source"] for camera in listed["found"]][:4] == ["genicam:0", "genicam:1", "genicam:2", "sim:chart"]
     assert list_genicam() == ([], [])
     (tmp_path / "broken.cti").write_text("no library")

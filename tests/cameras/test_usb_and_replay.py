@@ -9,14 +9,13 @@ from pathlib import Path
 import cv2
 import numpy as np
 import pytest
-from click.testing import CliRunner
+from helpers import invoke
 
 import graticule
 from graticule import Refusal
 from graticule.cameras import usb
 from graticule.cameras.simulated import SimulatedDevice
 from graticule.cameras.sources import open_camera
-from graticule.cli import main
 from graticule.datasets.bench import Bench
 from graticule.datasets.images import load_picture
 from graticule.datasets.stored_sets import Settings, read_manifest
@@ -201,5 +200,5 @@ def test_a_set_of_format_1_still_opens():
     ],
 )
 def test_slips_are_refused_in_chinese_and_write_nothing(arguments):
-    run = CliRunner().invoke(main, ["capture", *arguments.split(), "--lang", "zh"])
+    run = invoke("capture", *arguments.split(), "--lang", "zh")
     assert (run.exit_code, run.stderr.strip()[-1], Path("out").exists()) == (2, "。", False)

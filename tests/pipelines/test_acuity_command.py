@@ -3,11 +3,10 @@
 import json
 
 import pytest
-from click.testing import CliRunner
+from helpers import invoke
 from scipy import stats
 
 from graticule import Refusal, convert_acuity
-from graticule.cli import main
 
 
 def marks(values, **options):
@@ -101,7 +100,7 @@ def test_nonsense_is_refused(typed):
 
 
 def test_the_command():
-    shown = CliRunner().invoke(main, ["acuity", "--notation", "logmar", "-0.1", "--json"])
+    shown = invoke("acuity", "--notation", "logmar", "-0.1", "--json")
     assert json.loads(shown.output)["items"][0]["value"] == 5.1
-    assert "6/9.5" in CliRunner().invoke(main, ["acuity", "0.6", "LP", "--lang", "zh"]).output
-    assert CliRunner().invoke(main, ["acuity", "5.0", "--distance", "nan"]).exit_code == 2
+    assert "6/9.5" in invoke("acuity", "0.6", "LP", "--lang", "zh").output
+    assert invoke("acuity", "5.0", "--distance", "nan").exit_code == 2

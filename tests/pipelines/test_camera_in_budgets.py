@@ -6,6 +6,7 @@ from pathlib import Path
 import cv2
 import numpy as np
 import pytest
+from helpers import write_files
 
 import graticule
 from graticule import Refusal
@@ -157,9 +158,7 @@ def test_lines_too_fine_for_a_width_still_give_the_pixel_size(scale):
 
 @pytest.mark.parametrize("kind", ["encoder", "line-scale", "endoscope"])
 def test_a_guided_capture_takes_every_picture_of_a_job(kind, tmp_path):
-    for name, data in instrument(kind).demo_files().items():
-        (tmp_path / name).parent.mkdir(exist_ok=True)
-        (tmp_path / name).write_bytes(data)
+    write_files(tmp_path, instrument(kind).demo_files())
     pictures = [shot.path for shot, _ in shots_of(Inputs(tmp_path), "job.toml")]
     assert sorted(pictures) == sorted(path for path in tmp_path.rglob("*") if path.suffix in (".png", ".jpg"))
     (tmp_path / "film").mkdir()

@@ -6,11 +6,10 @@ import shutil
 
 import numpy as np
 import pytest
-from click.testing import CliRunner
+from helpers import invoke
 
 import graticule
 from graticule import Refusal
-from graticule.cli import main
 from graticule.datasets.bench import PIXEL_UM, Bench
 from graticule.datasets.chart_scene import ChartScene
 from graticule.datasets.stored_sets import read_manifest
@@ -29,7 +28,7 @@ marker_mm = 30
 
 
 def command(line, status=0, **options):
-    run = CliRunner().invoke(main, line.split(), catch_exceptions=False, **options)
+    run = invoke(*line.split(), **options)
     assert run.exit_code == status, run.output
     return run
 

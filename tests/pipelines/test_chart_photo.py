@@ -5,6 +5,7 @@ from dataclasses import replace
 import cv2
 import numpy as np
 import pytest
+from helpers import not_passed
 
 from graticule import Refusal, measure_chart
 from graticule.datasets import chart_marks as marks
@@ -31,10 +32,6 @@ def assert_true_heights(result, scene, within_mm=0.02):
         height = result.item(f"height/{row}")
         assert abs(height.value - scene.height_mm(row)) <= min(within_mm, height.U), row
         assert result.item(f"count/{row}").value == len(scene.centres_mm(row))
-
-
-def not_passed(result):
-    return {item.id: item.verdict for item in result.items if item.verdict in ("fail", "undecided")}
 
 
 @pytest.fixture(scope="module")

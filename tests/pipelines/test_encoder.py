@@ -2,12 +2,10 @@ from dataclasses import replace
 from decimal import Decimal
 
 import numpy as np
-import pypdfium2
 import pytest
-from click.testing import CliRunner
+from helpers import invoke, pdf_text, write_files, write_rows
 
 from graticule import Refusal, Result, init_job, run_job, save_result
-from graticule.cli import main
 from graticule.datasets.autocollimator import CrossScene, EncoderBench
 from graticule.datasets.sensor import Sensor, encode
 from graticule.pipelines.encoder import INSTRUMENT
@@ -18,10 +16,6 @@ CLASS_3 = 'class = 3\nabsolute_zero = false\ngeneral = "pass"\ntemperature_c = 2
 CAMERA = '[autocollimator]\narcsec_per_px = 0.25\ntone = "srgb"\n'
 VIEW = CrossScene(size=(120, 90), arms_px=(36, 36), width_px=3)
 HEADERS = {"polygon": ("encoder", "reference", "autocollimator"), "turntable": ("encoder", "reference")}
-
-
-def write_rows(path, rows):
-    path.write_text("\n".join(",".join(map(str, row)) for row in rows), encoding="utf-8")
 
 
 def polygon_rows(bench=BENCH):
@@ -70,11 +64,6 @@ def photographed(tmp_path):
         return rows
 
     return photograph
-
-
-def text_of(pdf):
-    with pypdfium2.PdfDocument(pdf) as document:
-        return " ".join(" ".join(page.get_textpage().get_text_range() for page in document).split())
 
 
 def test_the_harmonics_are_those_of_the_simulated_disc(job):
@@ -236,15 +225,14 @@ def test_a_bad_picture_is_refused_by_file_and_row(job, photographed, tmp_path):
 
 
 def test_the_demo_earns_its_certificate(tmp_path):
-    for name, data in INSTRUMENT.demo_files().items():
-        (tmp_path / name).write_bytes(data)
-    run = CliRunner().invoke(main, ["run", str(tmp_path), "-o", str(tmp_path / "out"), "--lang", "zh"])
+    write_files(tmp_path, INSTRUMENT.demo_files())
+    run = invoke("run", tmp_path, "-o", tmp_path / "out", "--lang", "zh")
     result = Result.from_json((tmp_path / "out" / "result.json").read_bytes())
     assert (run.exit_code, result.provenance.simulated) == (0, True)
     division = result.item("division")
     assert division.value == pytest.approx(np.ptp([BENCH.error(at) for at in range(18)]), abs=division.U)
-    assert "符合所要求的 3 级" in text_of(tmp_path / "out" / "certificate.pdf")
-    assert "19.png" in text_of(tmp_path / "out" / "record.pdf")
+    assert "符合所要求的 3 级" in pdf_text(tmp_path / "out" / "certificate.pdf")
+    assert "19.png" in pdf_text(tmp_path / "out" / "record.pdf")
 
 
 @pytest.mark.parametrize(
@@ -254,7 +242,7 @@ def test_a_certificate_claims_no_class_that_was_not_shown(job, tmp_path, number,
     save_result(
         job(polygon_rows(), top=f"class = {number}\nabsolute_zero = false\ntemperature_c = 20"), tmp_path / "out"
     )
-    text = text_of(tmp_path / "out" / "certificate.pdf")
+    text = pdf_text(tmp_path / "out" / "certificate.pdf")
     assert words in text
     assert "encoder meets" not in text
 
@@ -294,7 +282,7 @@ def test_a_drifting_room_withholds_the_certificate(job, tmp_path):
     result = job(polygon_rows(), top=CLASS_3.replace("0.2", "1.1"))
     assert (result.certification.document, result.certification.withheld[0][:5]) == (None, "Drift")
     save_result(result.replace(plots=()), tmp_path / "out")
-    assert "1.1 °C/h" in text_of(tmp_path / "out" / "record.pdf")
+    assert "1.1 °C/h" in pdf_text(tmp_path / "out" / "record.pdf")
 
 
 def test_a_class_with_no_readings_earns_no_certificate(tmp_path):

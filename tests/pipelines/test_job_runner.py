@@ -6,10 +6,9 @@ from datetime import date
 from pathlib import Path
 
 import pytest
-from click.testing import CliRunner
+from helpers import invoke
 
 from graticule import Refusal, Result, init_job, run_job
-from graticule.cli import main
 from graticule.errors import Text
 from graticule.pipelines.blanks import _section_in
 from graticule.pipelines.job import Inputs
@@ -146,9 +145,8 @@ def test_due_dates(day, months, due):
 @pytest.mark.parametrize("lang", ["en", "zh"])
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_blank_job_never_passes(tmp_path, kind, lang):
-    runner = CliRunner()
-    assert runner.invoke(main, ["init", kind, "-o", str(tmp_path), "--lang", lang]).exit_code == 0
-    assert runner.invoke(main, ["run", str(tmp_path)], catch_exceptions=False).exit_code in (2, 3)
+    assert invoke("init", kind, "-o", tmp_path, "--lang", lang).exit_code == 0
+    assert invoke("run", tmp_path).exit_code in (2, 3)
 
 
 def test_init_overwrites_nothing_and_leaves_nothing_behind(tmp_path):

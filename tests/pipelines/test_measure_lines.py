@@ -3,10 +3,9 @@ import json
 import cv2
 import numpy as np
 import pytest
-from click.testing import CliRunner
+from helpers import invoke
 
 from graticule import Refusal
-from graticule.cli import main
 from graticule.datasets.line_scales import Micrometer, Microscope, micrometer_picture
 from graticule.datasets.sensor import Sensor, encode
 from graticule.pipelines.scale.lines import measure_lines
@@ -110,9 +109,9 @@ def test_no_scale_is_refused(fill):
 def test_the_command(tmp_path):
     (tmp_path / "slide.png").write_bytes(encode(slide()))
     command = ["measure", "lines", str(tmp_path / "slide.png"), "--json", "--pitch"]
-    run = CliRunner().invoke(main, [*command, "0.01mm", "-o", str(tmp_path / "out")])
+    run = invoke(*command, "0.01mm", "-o", tmp_path / "out")
     size = next(item for item in json.loads(run.stdout)["items"] if item["id"] == "pixel_size")
     assert run.exit_code == 0
     assert (size["value"], size["U"]) == pytest.approx((0.8, 0.0008), abs=2e-5)
     assert {path.name for path in (tmp_path / "out").iterdir()} == {"lines.jpg", "errors.png", "result.json"}
-    assert CliRunner().invoke(main, [*command, "10"]).exit_code == 2
+    assert invoke(*command, "10").exit_code == 2

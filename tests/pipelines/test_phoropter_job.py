@@ -6,6 +6,7 @@ from decimal import Decimal
 from pathlib import Path
 
 import pytest
+from helpers import write_files
 
 from graticule import Refusal, init_job, run_job
 from graticule.pipelines.registry import instrument
@@ -187,7 +188,6 @@ def test_a_job_cannot_be_its_own_chart(bench):
 
 
 def test_the_demo_passes_and_is_marked(tmp_path):
-    for name, data in instrument("phoropter").demo_files().items():
-        (tmp_path / name).write_bytes(data)
+    write_files(tmp_path, instrument("phoropter").demo_files())
     result = run_job(tmp_path)
     assert (result.verdict, result.provenance.simulated) == ("pass", True)

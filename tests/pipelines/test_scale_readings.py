@@ -1,12 +1,10 @@
 import datetime
 
 import numpy as np
-import pypdfium2
 import pytest
-from click.testing import CliRunner
+from helpers import invoke, not_passed, pdf_pages, write_files, write_rows
 
 from graticule import Refusal, init_job, run_job
-from graticule.cli import main
 from graticule.pipelines.scale import INSTRUMENT
 
 TOP = """kind = "line-scale"
@@ -38,10 +36,6 @@ TRUE_UM = {line: line / 1000 + 0.3 * (line % 300 == 100) for line in range(100, 
 ANNEX_2_PULSE_UM = 0.0791026499
 
 
-def write(folder, name, rows):
-    (folder / name).write_text("\n".join(",".join(map(str, row)) for row in rows), encoding="utf-8")
-
-
 def run(folder, job, *changes):
     for old, new in zip(changes[::2], changes[1::2], strict=True):
         assert old in job
@@ -57,25 +51,18 @@ def counted(folder, *changes, extra="", history=LAST_YEAR, noise_um=0.0, seed=0)
         places = {0: 0} | {line: 1000 * line + um + random.normal(0, noise_um) for line, um in TRUE_UM.items()}
         sign = 1 if number < 2 else -1
         rows = [(line, f"{500 * number + sign * um / ANNEX_2_PULSE_UM:.2f}") for line, um in places.items()]
-        write(folder, f"{number}.csv", [("line_mm", "pulses"), *rows])
-    write(folder, "table-4.csv", [("interval", *range(1, 15)), *[(f"i{i}", *[0.02, -0.02] * 7) for i in range(10)]])
+        write_rows(folder / f"{number}.csv", [("line_mm", "pulses"), *rows])
+    write_rows(
+        folder / "table-4.csv", [("interval", *range(1, 15)), *[(f"i{i}", *[0.02, -0.02] * 7) for i in range(10)]]
+    )
     return run(folder, TOP + extra + MACHINE + RUNS + history, *changes)
 
 
-def unpassed(result):
-    return {item.id: item.verdict for item in result.items if item.verdict in ("fail", "undecided")}
-
-
 def test_the_demo_earns_grade_1_and_its_certificate(tmp_path):
-    for name, data in INSTRUMENT.demo_files().items():
-        (tmp_path / name).parent.mkdir(exist_ok=True)
-        (tmp_path / name).write_bytes(data)
+    write_files(tmp_path, INSTRUMENT.demo_files())
     for lang, words in (("en", "grade 1"), ("zh", "1 等")):
-        assert (
-            CliRunner().invoke(main, ["run", str(tmp_path), "-o", str(tmp_path / lang), "--lang", lang]).exit_code == 0
-        )
-        certificate = pypdfium2.PdfDocument((tmp_path / lang / "certificate.pdf").read_bytes())
-        assert words in certificate[0].get_textpage().get_text_range()
+        assert invoke("run", tmp_path, "-o", tmp_path / lang, "--lang", lang).exit_code == 0
+        assert words in pdf_pages(tmp_path / lang / "certificate.pdf")[0]
         assert (tmp_path / lang / "record.pdf").exists()
 
 
@@ -132,7 +119,7 @@ def test_scatter_in_the_budget_matches_the_runs(tmp_path):
 )
 def test_poor_work_earns_no_grade_and_condemns_nothing(tmp_path, old, new, name):
     result = counted(tmp_path, old, new, history=LAST_YEAR.replace("0.9", "3"))
-    assert (result.verdict, unpassed(result)[name]) == ("undecided", "undecided")
+    assert (result.verdict, not_passed(result)[name]) == ("undecided", "undecided")
     assert "grade" not in {item.id for item in result.items}
     assert result.certification.document is None
 
@@ -199,7 +186,7 @@ def test_a_new_scale_on_every_limit_is_provisionally_grade_2(tmp_path):
 )
 def test_just_past_a_limit_earns_a_notice(tmp_path, old, new, name):
     result = counted(tmp_path, old, new, extra=RULED)
-    assert (unpassed(result), result.certification.document) == ({name: "fail"}, "notice")
+    assert (not_passed(result), result.certification.document) == ({name: "fail"}, "notice")
     assert "1000 mm; verified against the requirements of grade 1" in result.statements[0]
 
 
@@ -209,7 +196,7 @@ def test_two_steady_years_allow_a_longer_interval(tmp_path):
     result = counted(tmp_path, history=LAST_YEAR + older.format(0.5) + longer)
     assert (result.item("interval").value, result.certification.due) == (24, datetime.date(2027, 5, 31))
     for history in (LAST_YEAR, LAST_YEAR + older.format(0.4)):
-        assert unpassed(counted(tmp_path, history=history + longer)) == {"interval": "undecided"}
+        assert not_passed(counted(tmp_path, history=history + longer)) == {"interval": "undecided"}
 
 
 def test_an_earlier_result_fills_the_history_card(tmp_path):
@@ -234,7 +221,7 @@ def test_expansion_by_least_squares(tmp_path, alpha, noise, verdict):
         bath = 0.1 * (index % 3 - 1)
         difference = 2 + alpha * warmer + 0.004 * warmer**2 - 11 * bath + random.normal(0, noise)
         rows.append((20 + warmer, f"{difference:.4f}", 20 + bath))
-    write(tmp_path, "baths.csv", rows)
+    write_rows(tmp_path / "baths.csv", rows)
     job = TOP + '[expansion]\nreadings = "baths.csv"\nreference_expansion_per_c = 11e-6'
     result = run(tmp_path, job, "expansion_per_c = 11.5e-6\n", "", '"in-use"', '"new"')
     assert result.item("expansion").verdict == verdict
@@ -260,8 +247,8 @@ def compared(folder, *changes, closure=0.1, second=0.04, verifiers="AB"):
                     longer = TRUE_UM[line] - reference[line] + 0.545 * line / 1000 + own
                     rows.append(("", "", line, f"{2 + sign * longer:.4f}"))
                 rows.append(("", "", 0, f"{2 + closure:.4f}", *temperatures))
-    write(folder, "rounds.csv", rows)
-    write(folder, "reference.csv", [("line_mm", "deviation_um"), *reference.items()])
+    write_rows(folder / "rounds.csv", rows)
+    write_rows(folder / "reference.csv", [("line_mm", "deviation_um"), *reference.items()])
     return run(folder, TOP.replace("grade = 1", "grade = 2") + COMPARATOR + LAST_YEAR, *changes)
 
 
@@ -270,15 +257,15 @@ def test_by_comparator(tmp_path):
     assert (result.verdict, result.item("grade").value) == ("pass", 2)
     for line, um in TRUE_UM.items():
         assert result.item(f"length/{line}").value == pytest.approx(um, abs=1e-4)
-    assert CliRunner().invoke(main, ["run", str(tmp_path), "-o", str(tmp_path / "out")]).exit_code == 0
+    assert invoke("run", tmp_path, "-o", tmp_path / "out").exit_code == 0
 
 
 def test_tables_5_and_6(tmp_path):
-    assert "closure" in unpassed(compared(tmp_path, closure=0.336))
-    assert "verifier_difference" in unpassed(compared(tmp_path, second=0.38))
-    assert "arrangement_difference" in unpassed(compared(tmp_path, "[1]", "[1, 3]"))
-    assert "comparator/twist_arcsec" in unpassed(compared(tmp_path, "rising", "twist_arcsec = 3\nrising"))
-    assert "conditions/reference_grade" in unpassed(compared(tmp_path, "reference_grade = 1", "reference_grade = 2"))
+    assert "closure" in not_passed(compared(tmp_path, closure=0.336))
+    assert "verifier_difference" in not_passed(compared(tmp_path, second=0.38))
+    assert "arrangement_difference" in not_passed(compared(tmp_path, "[1]", "[1, 3]"))
+    assert "comparator/twist_arcsec" in not_passed(compared(tmp_path, "rising", "twist_arcsec = 3\nrising"))
+    assert "conditions/reference_grade" in not_passed(compared(tmp_path, "reference_grade = 1", "reference_grade = 2"))
     assert compared(tmp_path, "systematic_um = 0.2", "systematic_um = 0.3").missing == ("arrangements",)
     assert compared(tmp_path, verifiers="A").missing == ("verifiers",)
     with pytest.raises(Refusal, match="grade 2 only"):
@@ -325,14 +312,16 @@ def test_a_blank_job_runs_and_cannot_pass(tmp_path, lang):
 )
 def test_a_table_4_that_proves_nothing_is_refused(tmp_path, name, readings, message):
     counted(tmp_path)
-    write(tmp_path, "table-4.csv", [("interval", *range(1, 15)), *[(name.format(i), *readings * 7) for i in range(10)]])
+    write_rows(
+        tmp_path / "table-4.csv", [("interval", *range(1, 15)), *[(name.format(i), *readings * 7) for i in range(10)]]
+    )
     with pytest.raises(Refusal, match=message):
         run_job(tmp_path)
 
 
 def test_a_references_lengths_are_not_taken_for_its_deviations(tmp_path):
     compared(tmp_path)
-    write(tmp_path, "reference.csv", [("line_mm", "deviation_um"), *((line, line + 0.0002) for line in TRUE_UM)])
+    write_rows(tmp_path / "reference.csv", [("line_mm", "deviation_um"), *((line, line + 0.0002) for line in TRUE_UM)])
     with pytest.raises(Refusal, match=r"reference\.csv, row 3.*so far out"):
         run_job(tmp_path)
 

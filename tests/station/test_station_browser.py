@@ -7,8 +7,8 @@ from pathlib import Path
 
 import cv2
 import numpy as np
-import pypdfium2
 import pytest
+from helpers import pdf_pages
 from playwright.sync_api import expect
 
 import graticule
@@ -44,11 +44,7 @@ def paste(page, into, text):
 def downloaded(page, name):
     with page.expect_download() as download:
         page.get_by_role("link", name=name, exact=True).click()
-    document = pypdfium2.PdfDocument(Path(download.value.path()).read_bytes())
-    try:
-        return "".join(sheet.get_textpage().get_text_range() for sheet in document)
-    finally:
-        document.close()
+    return "".join(pdf_pages(Path(download.value.path()).read_bytes()))
 
 
 def fits(page):

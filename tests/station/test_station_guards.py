@@ -9,11 +9,10 @@ from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
-from click.testing import CliRunner
+from helpers import invoke
 
 import graticule
 from graticule import Refusal
-from graticule.cli import main
 from graticule.pipelines.registry import KINDS, run_whole
 from graticule.station import server
 from graticule.station.server import Station
@@ -37,14 +36,14 @@ def station(tmp_path_factory):
 def test_the_command_binds_to_loopback_and_has_no_token(tmp_path, monkeypatch):
     seen = []
     monkeypatch.setattr(Station, "wait", lambda own: seen.append((own._server.socket.getsockname(), fetch(own).status)))
-    run = CliRunner().invoke(main, ["station", str(tmp_path), "--port", "0", "--no-browser"])
+    run = invoke("station", tmp_path, "--port", "0", "--no-browser")
     [((address, port), status)] = seen
     assert (run.exit_code, address, status) == (0, "127.0.0.1", 200)
     assert f"http://127.0.0.1:{port}/\n" in run.stdout
 
 
 def test_a_port_in_use_is_refused(station, tmp_path):
-    run = CliRunner().invoke(main, ["station", str(tmp_path), "--port", str(station.access.port), "--no-browser"])
+    run = invoke("station", tmp_path, "--port", station.access.port, "--no-browser")
     assert run.exit_code == 2
     assert "Choose another with --port" in run.stderr
 

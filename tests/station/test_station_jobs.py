@@ -8,8 +8,8 @@ import tomllib
 from pathlib import Path
 
 import numpy as np
-import pypdfium2
 import pytest
+from helpers import pdf_text
 from PIL import Image
 
 import graticule
@@ -49,20 +49,12 @@ def fill(desk, kind, **more):
     return job
 
 
-def text_of(pdf):
-    document = pypdfium2.PdfDocument(pdf)
-    try:
-        return "".join(page.get_textpage().get_text_range() for page in document)
-    finally:
-        document.close()
-
-
 @pytest.mark.parametrize("kind", KINDS)
 def test_each_kind_ends_in_a_certificate_and_is_an_ordinary_job(desk, kind):
     job = fill(desk, kind, certificate__serial="007-#strong[x]")
     [issued] = desk.run(job, "zh")["documents"]
     assert issued["files"] == ["certificate.pdf", "record.pdf"]
-    assert "007-#strong[x]" in text_of(desk.ask("GET", "document", job=job, name="documents/1/certificate.pdf").data)
+    assert "007-#strong[x]" in pdf_text(desk.ask("GET", "document", job=job, name="documents/1/certificate.pdf").data)
     by_command = graticule.run_job(desk.root / job)
     assert (desk.root / job / "documents/1/result.json").read_text(encoding="utf-8") == by_command.to_json()
     [shown] = desk.ask("GET", "result", job=job).json["parts"]
@@ -275,7 +267,7 @@ def test_a_key_that_the_camera_file_knows_is_not_asked_for(desk):
 
 
 def test_the_marker_cards_can_be_printed(desk):
-    assert "标记卡" in text_of(desk.ask("GET", "markers", lang="zh").data)
+    assert "标记卡" in pdf_text(desk.ask("GET", "markers", lang="zh").data)
 
 
 def test_a_genicam_camera_is_shown_and_let_go(open_desk, monkeypatch):

@@ -4,10 +4,9 @@ from dataclasses import replace
 import cv2
 import numpy as np
 import pytest
-from click.testing import CliRunner
+from helpers import invoke
 
 from graticule import Refusal
-from graticule.cli import main
 from graticule.datasets.autocollimator import CrossScene
 from graticule.datasets.sensor import Sensor, encode
 from graticule.pipelines.encoder.crosshair import measure_crosshair
@@ -149,11 +148,11 @@ def test_what_is_not_one_cross_is_refused(make, cause):
 def test_the_command(tmp_path):
     image = tmp_path / "十字.png"
     image.write_bytes(encode(SCENE.photograph(Sensor())))
-    run = CliRunner().invoke(main, ["measure", "crosshair", str(image), "--json", "-o", str(tmp_path / "out")])
+    run = invoke("measure", "crosshair", image, "--json", "-o", tmp_path / "out")
     result = json.loads(run.stdout)
     assert (run.exit_code, result["verdict"], result["provenance"]["simulated"]) == (0, "measured", True)
     assert result["items"][0]["value"] == pytest.approx(90.3, abs=0.02)
     assert (tmp_path / "out" / "crosshair.jpg").exists()
-    run = CliRunner().invoke(main, ["measure", "crosshair", str(image), "--polarity", "dark", "--lang", "zh"])
+    run = invoke("measure", "crosshair", image, "--polarity", "dark", "--lang", "zh")
     assert run.exit_code == 2
     assert run.stderr.startswith("十字.png：辨认不出十字线")

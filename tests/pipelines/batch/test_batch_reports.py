@@ -11,10 +11,9 @@ from urllib.parse import unquote
 
 import openpyxl
 import pytest
-from click.testing import CliRunner
+from helpers import invoke
 
 from graticule import Refusal, run_batch
-from graticule.cli import main
 from graticule.errors import Text
 from graticule.pipelines.batch import procedure
 from graticule.pipelines.batch.stamps import Stamp
@@ -40,10 +39,6 @@ class Page(HTMLParser):
         self.text += data
 
 
-def invoke(*arguments):
-    return CliRunner().invoke(main, ["batch", *map(str, arguments)], catch_exceptions=False)
-
-
 def line(name, *figures, verdict="pass", **fields):
     return Line(name, verdict, kind="gauge", figures=Figures.of(figures), **fields)
 
@@ -54,23 +49,23 @@ def length(value, U=0.1, verdict="pass"):
 
 def test_the_exit_status_is_the_worst_lines(folder, out, add_job):
     add_job("a")
-    assert invoke(folder, "-o", out).exit_code == 0
+    assert invoke("batch", folder, "-o", out).exit_code == 0
     (add_job("b") / "job.toml").write_text('kind = "eye-chart"')
-    assert invoke(folder, "-o", out).exit_code == 3
+    assert invoke("batch", folder, "-o", out).exit_code == 3
     (add_job("c") / "job.toml").write_bytes(b"\xff\xfe\xfd")
-    assert invoke(folder, "-o", out).exit_code == 2
+    assert invoke("batch", folder, "-o", out).exit_code == 2
     add_job("d", 1.2)
-    run = invoke(folder, "-o", out, "--json")
+    run = invoke("batch", folder, "-o", out, "--json")
     told = json.loads(run.stdout)
     assert (run.exit_code, told["verdict"], told["reused"]) == (1, "fail", 3)
     assert told["counts"] == {"fail": 1, "refused": 1, "undecided": 1, "pass": 1}
-    assert "共 4 项（沿用 4 项）：不合格 1" in invoke(folder, "-o", out, "--lang", "zh").stdout
+    assert "共 4 项（沿用 4 项）：不合格 1" in invoke("batch", folder, "-o", out, "--lang", "zh").stdout
 
 
 @pytest.mark.parametrize("options", [["--jobs", 0], ["--timeout", 0], ["--timeout", "nan"], ["--compare", "none"]])
 def test_a_bad_option_is_one_line_and_writes_nothing(folder, out, add_job, options):
     add_job("a")
-    run = invoke(folder, "-o", out, *options)
+    run = invoke("batch", folder, "-o", out, *options)
     assert (run.exit_code, run.stdout, run.stderr.count("\n"), out.exists()) == (2, "", 1, False)
 
 

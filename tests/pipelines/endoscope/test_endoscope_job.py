@@ -5,10 +5,9 @@ from pathlib import Path
 import numpy as np
 import pypdfium2
 import pytest
-from click.testing import CliRunner
+from helpers import invoke, pdf_text, write_files
 
 from graticule import Refusal, Result, run_job, save_result
-from graticule.cli import main
 from graticule.pipelines.endoscope import INSTRUMENT
 from graticule.pipelines.endoscope.measure import measure_dots, measure_rings
 
@@ -17,20 +16,10 @@ ROOM = "temperature_c = 20\nhumidity_percent = 50\n"
 KEYS = (SAMPLE / "job.toml").read_text(encoding="utf-8").replace('kind = "endoscope"', "")
 
 
-def graticule(*arguments):
-    return CliRunner().invoke(main, [str(argument) for argument in arguments], catch_exceptions=False)
-
-
-def text_of(path):
-    with pypdfium2.PdfDocument(path) as document:
-        return "".join("".join(page.get_textpage().get_text_range().split()) for page in document)
-
-
 @pytest.fixture(scope="module")
 def demo(tmp_path_factory):
     folder = tmp_path_factory.mktemp("endoscope")
-    for name, data in INSTRUMENT.demo_files().items():
-        (folder / name).write_bytes(data)
+    write_files(folder, INSTRUMENT.demo_files())
     return folder
 
 
@@ -93,7 +82,7 @@ def test_the_demo_earns_its_documents(demo):
     assert Result.from_json(result.to_json()).label("direction").zh == "视向角"
     written = {path.name for path in save_result(result, demo / "out", "zh")}
     assert {"rings-1.jpg", "resolution-1.jpg", "distortion.png", "contrast-1.png", "mtf.png"} <= written
-    certificate, record = text_of(demo / "out/certificate.pdf"), text_of(demo / "out/record.pdf")
+    certificate, record = pdf_text(demo / "out/certificate.pdf", space=""), pdf_text(demo / "out/record.pdf", space="")
     for words in (
         "视向角",
         "入瞳视场角",
@@ -112,8 +101,8 @@ def test_the_demo_earns_its_documents(demo):
 def test_a_certificate_holds_only_what_was_done_and_says_what_is_in_doubt(calibrate, tmp_path):
     result = calibrate(ROOM + "[readings]\ndirection_deg = [20.15, 20.0, 19.8]\nline_pairs = [9, 9, 9]")
     save_result(result, tmp_path / "out")
-    assert "20.1520.0019.80" in text_of(tmp_path / "out/record.pdf")
-    page = text_of(tmp_path / "out/certificate.pdf").partition("Calibrateditems")[2].partition("Notes")[0]
+    assert "20.1520.0019.80" in pdf_text(tmp_path / "out/record.pdf", space="")
+    page = pdf_text(tmp_path / "out/certificate.pdf", space="").partition("Calibrateditems")[2].partition("Notes")[0]
     assert "Directionofview" in page
     assert "thepupil" in page
     assert "efficacy" not in page
@@ -128,8 +117,8 @@ def test_an_item_both_typed_and_pictured_is_judged_twice(calibrate, demo):
 
 @pytest.mark.parametrize("lang", ["en", "zh"])
 def test_a_blank_job_runs_and_cannot_pass(tmp_path, lang):
-    assert graticule("init", "endoscope", "-o", tmp_path, "--lang", lang).exit_code == 0
-    assert graticule("run", tmp_path).exit_code == 3
+    assert invoke("init", "endoscope", "-o", tmp_path, "--lang", lang).exit_code == 0
+    assert invoke("run", tmp_path).exit_code == 3
 
 
 @pytest.mark.parametrize(
@@ -143,14 +132,14 @@ def test_a_blank_job_runs_and_cannot_pass(tmp_path, lang):
 )
 def test_the_commands_measure_one_picture(demo, monkeypatch, arguments, item_id, value):
     monkeypatch.chdir(demo)
-    result = json.loads(graticule("measure", *arguments.split(), "--json").stdout)
+    result = json.loads(invoke("measure", *arguments.split(), "--json").stdout)
     assert result["verdict"] == "measured"
     assert {item["id"]: item["value"] for item in result["items"]}[item_id] == pytest.approx(value, rel=0.015)
 
 
 def printed(folder, *arguments):
     """The target's part of the page, at 5 pixels to the millimetre."""
-    assert graticule("target", *arguments, "-o", folder / "target.pdf").exit_code == 0
+    assert invoke("target", *arguments, "-o", folder / "target.pdf").exit_code == 0
     with pypdfium2.PdfDocument(folder / "target.pdf") as document:
         page = np.array(document[0].render(scale=5 * 25.4 / 72).to_pil().convert("L"))
     return page[868 - 250 : 868 + 250, 525 - 250 : 525 + 250].copy()
@@ -163,4 +152,4 @@ def test_printed_targets_have_their_sizes(tmp_path):
     assert (grid.item("dots").value, grid.item("radial_distortion").value) == (25**2, pytest.approx(0, abs=0.05))
     four = printed(tmp_path, "dots")
     assert np.sum(1 - four[230:270, 320:355] / 255) / 25 == pytest.approx(math.pi * 2**2, rel=0.03)
-    assert graticule("target", "dots", "--pitch", "0").exit_code == 2
+    assert invoke("target", "dots", "--pitch", "0").exit_code == 2
