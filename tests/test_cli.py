@@ -1,9 +1,8 @@
-"""`chart`, `demo` and `target markers`, as a user runs them."""
+"""What the commands share: exit status, refusals, languages and output. `chart` stands for them all."""
 
 import json
 import subprocess
 import sys
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -13,11 +12,8 @@ from PIL import Image
 import graticule
 from graticule.datasets.chart_camera import Camera
 from graticule.datasets.chart_scene import ChartScene
-from graticule.datasets.images import load_picture
 from graticule.datasets.sensor import encode
 from graticule.standards.acuity import rows_between
-from graticule.vision.light import Light
-from graticule.vision.markers import find_markers, measure_marker
 
 SCALE = ["--rows", "4.8:5.0", "--marker-size", "50"]
 
@@ -63,24 +59,6 @@ def test_output_shows_each_verdict_in_its_colour(photo, tmp_path):
     with Image.open(tmp_path / "annotated.jpg") as image:
         red, green, _ = image.getpixel(tuple(np.rint(np.mean(outlines[0].points[:2], axis=0)).astype(int).tolist()))
     assert red > green + 60
-
-
-def test_a_stored_result_of_format_1_opens_whole():
-    text = (Path(__file__).parent / "samples" / "chart-result-1.json").read_text(encoding="utf-8")
-    result, stored = graticule.Result.from_json(text), json.loads(text)
-    assert result.label("height/5.0").zh == "视标尺寸 5.0"
-    assert result.item("height/5.0").members[7].value == stored["items"][2]["members"][7]["value"]
-    with pytest.raises(graticule.Refusal, match="later release"):
-        graticule.Result.from_json(json.dumps(stored | {"format": 99}))
-
-
-def test_printed_markers_have_their_size(tmp_path):
-    invoke("target", "markers", "--size", 40, "--count", 6, "-o", tmp_path)
-    page = load_picture(tmp_path / "markers.pdf")
-    light = Light(page.codes, np.linspace(0, 1, 256, dtype=np.float32))
-    markers = [measure_marker(light, seen) for seen in find_markers(page.codes, thorough=True)]
-    assert sorted(marker.id for marker in markers) == list(range(6))
-    assert [marker.side_px / page.exact_dpi * 25.4 for marker in markers] == pytest.approx([40] * 6, abs=0.003)
 
 
 def test_demo_leaves_a_users_folder_alone(tmp_path):
