@@ -4,6 +4,7 @@ A block marked `sh` or `python` is run. Commands in an unmarked block need a dev
 """
 
 import functools
+import inspect
 import re
 import shlex
 import sys
@@ -132,3 +133,13 @@ def test_links_lead_to_a_file_and_a_heading(page):
 def test_every_public_name_is_there_and_documented():
     manual = text_of("python.md")
     assert [name for name in graticule.__all__ if not getattr(graticule, name) or f"`{name}" not in manual] == []
+
+
+@pytest.mark.parametrize("name", [name for name in graticule.__all__ if name.islower()])
+def test_every_argument_is_documented(name):
+    """In the call's own row, or else in prose: options that many calls share, and the batch's, are named once."""
+    lines = text_of("python.md").splitlines()
+    row = next(line for line in lines if line.startswith(f"| `{name}("))
+    prose = [line for line in lines if not line.startswith("|")]
+    named = re.findall(r"\w+", " ".join([row, *prose, text_of("batch.md") if name == "run_batch" else ""]))
+    assert set(inspect.signature(getattr(graticule, name)).parameters) - set(named) == set()
