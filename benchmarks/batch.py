@@ -19,24 +19,25 @@ from graticule.datasets.sensor import Sensor, encode
 from graticule.pipelines.chart.job import demo_files
 
 FEW, MANY = 6, 60  # photos
-FEW_JOBS, MANY_JOBS = 50, 500
+FEW_JOBS, MANY_JOBS = 30, 300
 TYPED_JOB = Path(__file__).parents[1] / "tests" / "samples" / "job-1"
 
 
-def large_photo():
-    """The demo's scene and pose, with twice the pixels each way."""
-    camera = Camera((6048, 8064), px_per_mm=8.4, yaw_deg=12, pitch_deg=-5, roll_deg=2, barrel=0.02)
-    codes = ChartScene(scale=1.006, spread_mm=0.02, seed=1).photograph(camera, Sensor(contrast=0.2, sharpening=0.3))
+def grainy_photo(times=1):
+    """The demo's scene, with so many times its pixels each way, and the grain that makes a phone's file 3 to 4 MB."""
+    camera = Camera((3024 * times, 4032 * times), 4.2 * times, yaw_deg=12, pitch_deg=-5, roll_deg=2, barrel=0.02)
+    sensor = Sensor(noise=0.025, contrast=0.2, sharpening=0.3)
+    codes = ChartScene(scale=1.006, spread_mm=0.02, seed=1).photograph(camera, sensor)
     return encode(codes, "JPEG", round(camera.focal_35mm))
 
 
 def decode_s(photo):
-    """The least of 20, on one thread, from memory."""
+    """The mean over about two seconds, as the batch's time is a mean. On one thread, from memory."""
     data, threads = np.frombuffer(photo, np.uint8), cv2.getNumThreads()
     cv2.setNumThreads(1)
-    least = min(timeit.repeat(lambda: cv2.imdecode(data, cv2.IMREAD_GRAYSCALE), number=1, repeat=20))
+    mean = timeit.timeit(lambda: cv2.imdecode(data, cv2.IMREAD_GRAYSCALE), number=40) / 40
     cv2.setNumThreads(threads)
-    return least
+    return mean
 
 
 def photos(folder, photo, count, job):
@@ -85,21 +86,27 @@ def tenfold(what, many, few):
     row(f"{what}: memory", many[1], few[1], "1", "MB")
 
 
+def against_decode(inputs, photo):
+    before, whole, after = decode_s(photo), first_run(inputs), decode_s(photo)
+    work = f"a 12 MP photo of {len(photo) / 1e6:.1f} MB in a batch / its grey decode"
+    row(work, whole[0] / MANY, (before + after) / 2, "at most 12; aim 5")
+    return whole
+
+
 def chart_photos(folder):
     demo = demo_files()
-    photo, job = demo["photo.jpg"], demo["job.toml"]
+    photo, job = grainy_photo(), demo["job.toml"]
     few_photos, many_photos = (photos(folder / str(count), photo, count, job) for count in (FEW, MANY))
     few = first_run(few_photos, repeats=3)
-    decode = decode_s(photo)
-    many = first_run(many_photos)
-    row("a 12 MP photo in a batch / its grey decode", many[0] / MANY, min(decode, decode_s(photo)), "at most 12; aim 5")
+    many = against_decode(many_photos, photo)
+    against_decode(photos(folder / "smooth", demo["photo.jpg"], MANY, job), demo["photo.jpg"])
     rerun = run(many_photos, repeats=3)
     two = first_run(many_photos, workers=2)
     row("one worker / two", many[0], two[0], "at least 1.7; aim 1.95")
     row("  the ceiling: two plain loops in turn / at once", 2 * busy_s(1), busy_s(2), "")
     tenfold(f"{MANY} photos / {FEW}", many, few)
 
-    large = large_photo()
+    large = grainy_photo(2)
     one, more = (first_run(photos(folder / f"large-{count}", large, count, job), repeats=2) for count in (1, FEW))
     each_s, each_large_s = (many[0] - few[0]) / (MANY - FEW), (more[0] - one[0]) / (FEW - 1)
     row("one more 48 MP photo / one more of 12 MP: time", each_large_s, each_s, "at most 4.5")

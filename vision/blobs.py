@@ -10,6 +10,7 @@ from .glyphs import Kind, enclose, recognise
 from .light import Array, Reduced
 
 MAX_BLOBS = 1500
+COARSE_PX = 120  # every other pixel is enough for the stroke of so large a blob
 MIN_CONTRAST = 14  # codes; noise and the grain of paper stay below it
 DEPTH = 0.33  # a third of the way down in sRGB codes is half way in light
 _ANGLES = np.linspace(0, 2 * np.pi, 32, endpoint=False)
@@ -32,7 +33,7 @@ class Blob:
     cut: bool  # by the border of what was searched
 
 
-def find_blobs(small: Reduced, dark_ink: bool, reach_px: float, smallest_px: int) -> list[Blob]:
+def find_blobs(small: Reduced, dark_ink: bool, reach_px: float, smallest_px: float) -> list[Blob]:
     """Ink is what stands out from the ground within a reach that is wider than any stroke. Both are reduced pixels."""
     grey = small.grey if dark_ink else cv2.bitwise_not(small.grey)
     ink = find_ink(grey, reach_px)
@@ -85,7 +86,9 @@ def _bodies(ink: Array, contour: Array, box: Box) -> Iterator[tuple[Array, float
     mask[1:-1, 1:-1] &= ink[y : y + height, x : x + width]
     if cv2.countNonZero(mask) < 0.15 * width * height:
         return
-    stroke = 2 * cv2.minMaxLoc(cv2.distanceTransform(mask, cv2.DIST_L2, 3))[1] / 1.15  # joints are thicker than strokes
+    step = 1 + min(width, height) // COARSE_PX
+    deepest = cv2.minMaxLoc(cv2.distanceTransform(mask[::step, ::step], cv2.DIST_L2, 3))[1]
+    stroke = 2 * step * deepest / 1.15  # joints are thicker than strokes
     parts = [contour]
     if 6 <= stroke < 0.4 * max(mask.shape):
         opened = cv2.morphologyEx(mask, cv2.MORPH_OPEN, np.ones((2 * int(0.2 * stroke) + 1,) * 2, np.uint8))

@@ -16,7 +16,8 @@ _X = np.arange(-_REACH * _PER_SIGMA, _REACH * _PER_SIGMA + 1) / _PER_SIGMA
 
 def _gaussian(width: float) -> Array:
     step = [(1 + math.erf(x / width / math.sqrt(2))) / 2 for x in _X]
-    return np.array([step, np.exp(-0.5 * (_X / width) ** 2) / (width * math.sqrt(2 * math.pi))], np.float32)
+    table = np.array([step, np.exp(-0.5 * (_X / width) ** 2) / (width * math.sqrt(2 * math.pi))])
+    return np.round(table, 7).astype(np.float32)  # products of smaller tails would be subnormal, which is slow
 
 
 _CORE = _gaussian(1)

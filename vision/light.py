@@ -59,14 +59,16 @@ def reduce(codes: Array, megapixels: float, origin: Array | None = None) -> Redu
     """The picture averaged down to at most this size."""
     factor = min(math.ceil(math.sqrt(codes.size / (megapixels * 1e6))), min(codes.shape))
     height, width = codes.shape[0] // factor, codes.shape[1] // factor
-    grey = cv2.resize(codes[: height * factor, : width * factor], (width, height), interpolation=cv2.INTER_AREA)
+    grey = codes[: height * factor, : width * factor]
+    if factor > 1:
+        grey = cv2.resize(grey, (width, height), interpolation=cv2.INTER_AREA)
     if grey.dtype != np.uint8:  # a root gives deep, linear codes about the contrast of sRGB
         grey = np.asarray(255 * np.sqrt(grey / np.float32(max(float(grey.max()), 1))), np.uint8)
     return Reduced(grey, factor, np.zeros(2) if origin is None else origin)
 
 
 def unit(vectors: Array) -> Array:
-    return np.asarray(vectors / np.linalg.norm(vectors, axis=-1, keepdims=True))
+    return np.asarray(vectors / np.sqrt((vectors * vectors).sum(axis=-1, keepdims=True)))
 
 
 def turned(vectors: Array) -> Array:

@@ -1,11 +1,12 @@
 """ArUco DICT_5X5_100 markers, measured on every edge between a black cell and a white one."""
 
+import functools
 from dataclasses import dataclass
 
 import cv2
 import numpy as np
 
-from .light import Array, Light, project, reduce, square_to, turned, unit
+from .light import Array, Light, median, project, reduce, square_to, turned, unit
 from .strips import fit_strips
 
 CELLS = 7
@@ -66,6 +67,7 @@ def measure_marker(light: Light, seen: Sighting | Marker) -> Marker | None:
     return marker if marker and marker.side_px / CELLS >= MIN_CELL_BLURS * marker.blur_px else None
 
 
+@functools.cache
 def _cell_edges(marker_id: int) -> tuple[Array, Array]:
     white = np.pad(cv2.aruco.generateImageMarker(_DICTIONARY, marker_id, CELLS) > 0, 1, constant_values=True)
     places, normals = [], []
@@ -121,8 +123,12 @@ def _trimmed_fit(design: Array, shifts: Array, good: Array) -> tuple[Array, Arra
     for _ in range(3):
         if good.sum() < 2 * design.shape[1]:
             return solution, np.zeros_like(good), scatter
-        solution = np.linalg.lstsq(design[good], shifts[good], rcond=None)[0]
+        kept = design[good]
+        solution = np.linalg.solve(kept.T @ kept + 1e-9 * np.eye(len(solution)), kept.T @ shifts[good])
         residuals = np.abs(shifts - design @ solution)
         scatter = float(np.sqrt(np.sum(residuals[good] ** 2) / (good.sum() - design.shape[1])))
-        good = good & (residuals < 6 * np.median(residuals[good]) + 0.02)
+        strays = good & (residuals > 6 * median(residuals[good]) + 0.02)
+        if not strays.any():
+            break
+        good = good & ~strays
     return solution, good, scatter

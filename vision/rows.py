@@ -56,7 +56,8 @@ def find_layout(codes: Array, small: Reduced, hidden: list[Array]) -> Layout | N
     top_px = median(rough.boxes.height[rough.chosen[0]])
     window, origin = crop(codes, _surroundings(rough, top_px), top_px / 4)
     close = reduce(window, FINE_MEGAPIXELS, origin)
-    blobs = _outside(find_blobs(close, rough.dark_ink, 1.2 * top_px / close.factor, smallest_px=3), hidden)
+    smallest_px = max(_smallest_to_come_px(rough) / close.factor, 3)
+    blobs = _outside(find_blobs(close, rough.dark_ink, 1.2 * top_px / close.factor, smallest_px), hidden)
     fine = _stack(blobs, rough.boxes.axes[0], rough.dark_ink) if blobs else None
     if fine is None:
         return None
@@ -71,13 +72,23 @@ def _guesses(small: Reduced, hidden: list[Array]) -> Iterator[_Stack]:
         yield from filter(None, (_stack(blobs, along, dark_ink) for along in likely_directions(blobs)))
 
 
+def _rows_to_come(rough: _Stack) -> int:
+    """At most, below those that the reduced picture shows."""
+    return max(16 - len(rough.chosen), 3)
+
+
+def _smallest_to_come_px(rough: _Stack) -> float:
+    """Specks and fine print below this size would cost more time than the chart."""
+    return 0.6 * median(rough.boxes.height[rough.chosen[-1]]) * 0.79 ** _rows_to_come(rough)
+
+
 def _surroundings(rough: _Stack, top_px: float) -> Array:
     """The corners of a box that has room for the rows which the reduced picture does not show."""
     boxes, own = rough.boxes, np.concatenate(rough.chosen)
     left, right, top, bottom = boxes.x[own].min(), boxes.x[own].max(), boxes.y[own].min(), boxes.y[own].max()
     side = 0.4 * (right - left) + top_px
     pitch = (bottom - top) / (len(rough.chosen) - 1) if len(rough.chosen) > 1 else right - left
-    below = max(16 - len(rough.chosen), 3) * pitch
+    below = _rows_to_come(rough) * pitch
     box = np.array([[x, y] for x in (left - side, right + side) for y in (top - 4 * top_px, bottom + below)])
     return np.asarray(box @ boxes.axes)
 
@@ -110,26 +121,36 @@ def _stack(blobs: list[Blob], along: Array, dark_ink: bool) -> _Stack | None:
 def _best_stack(boxes: Boxes, runs: list[Array]) -> tuple[float, list[Array]]:
     """By dynamic programming: each run adds its merit, less where it is no smaller or lies off the axis."""
     runs = sorted(runs, key=lambda run: boxes.y[run].mean())
-    x, y = (np.array([(along[run[0]] + along[run[-1]]) / 2 for run in runs]) for along in (boxes.x, boxes.y))
+    first, last = np.array([(run[0], run[-1]) for run in runs]).T
+    x, y, span = (
+        (boxes.x[first] + boxes.x[last]) / 2,
+        (boxes.y[first] + boxes.y[last]) / 2,
+        boxes.x[last] - boxes.x[first],
+    )
     height = np.array([median(boxes.height[run]) for run in runs])
-    width = np.array([np.ptp(boxes.x[run]) for run in runs]) + height
-    slant = np.array([(boxes.y[run[-1]] - boxes.y[run[0]]) / np.ptp(boxes.x[run]) for run in runs])
+    width, slant = span + height, (boxes.y[last] - boxes.y[first]) / span
     worth = np.array([boxes.merit[run].mean() * min(len(run), 5) for run in runs])
+    gains = worth[:, None] * _following(x, y, width, height, slant)
     total, above = worth.copy(), np.full(len(runs), -1)
     for i in range(1, len(runs)):
-        wider, growth = np.maximum(width[:i], width[i]), height[:i] / height[i]
-        aside, drop = np.abs(x[i] - x[:i]) / wider, y[i] - y[:i] - slant[:i] * (x[i] - x[:i])
-        fits = (growth > GROWTH[0] - 1 / height[i]) & (growth < GROWTH[1]) & (aside < 0.45)
-        fits &= (drop > 0.5 * (height[:i] + height[i])) & (drop < np.maximum(wider, 3 * height[:i]))
-        fits &= np.abs(slant[i] - slant[:i]) < 0.12 + 2 / width[i]
-        gain = worth[i] * np.where(growth > 1.07, 1, 0.3) * (1 - aside) * (1 - 0.3 * drop / (wider + 3 * height[:i]))
-        totals = np.where(fits, total[:i] + gain, 0)
-        if totals.max() > total[i]:
-            total[i], above[i] = totals.max(), totals.argmax()
+        totals = total[:i] + gains[i, :i]
+        if totals[best := totals.argmax()] > total[i]:
+            total[i], above[i] = totals[best], best
     order = [int(total.argmax())]
     while above[order[-1]] >= 0:
         order.append(int(above[order[-1]]))
     return float(total.max()), [runs[index] for index in reversed(order)]
+
+
+def _following(x: Array, y: Array, width: Array, height: Array, slant: Array) -> Array:
+    """How well each run would lie below each other: from 1 down, and minus infinity where it cannot."""
+    wider, growth, dx = np.maximum(width, width[:, None]), height / height[:, None], x[:, None] - x
+    aside, drop = np.abs(dx) / wider, y[:, None] - y - slant * dx
+    fits = (growth > GROWTH[0] - 1 / height[:, None]) & (growth < GROWTH[1]) & (aside < 0.45)
+    fits &= (drop > 0.5 * (height + height[:, None])) & (drop < np.maximum(wider, 3 * height))
+    fits &= np.abs(slant[:, None] - slant) < 0.12 + 2 / width[:, None]
+    share = np.where(growth > 1.07, 1, 0.3) * (1 - aside) * (1 - 0.3 * drop / (wider + 3 * height))
+    return np.where(fits, share, -np.inf)
 
 
 def _family(boxes: Boxes, stack: list[Array]) -> Kind:
