@@ -7,7 +7,7 @@ from decimal import Decimal
 from typing import Literal
 
 from ..errors import Refusal, Text, join
-from .decision import TypedLimits, decide_typed
+from .decision import TypedLimits, typed_item
 from .results import Certification, Document, Item, Result, Service, Verdict, worst
 
 LABELS = {
@@ -104,15 +104,14 @@ def certify(
 
 
 def _ambient(item_id: str, value: Decimal, unit: str, limits: TypedLimits, exclusive: bool) -> Item:
-    low, high = (None if limit is None else float(limit) for limit in limits)
-    item = Item(id=item_id, value=float(value), unit=unit, limits=(low, high), exclusive=exclusive, decisive=False)
-    if decide_typed(value, limits, exclusive) == "pass":
-        return item.replace(verdict="pass")
+    item = typed_item(item_id, value, unit, limits, exclusive=exclusive)
+    if item.verdict == "pass":
+        return item.replace(decisive=False)
     note = Text(
         f"{value} {unit} is outside the range that the standard sets. Measure again within it.",
         f"{value} {unit} 超出规定的范围，请在规定的环境条件下重新测量。",
     )
-    return item.replace(verdict="undecided", decisive=True, note=note)
+    return item.replace(verdict="undecided", note=note)
 
 
 def _expired(facts: Certification, last_day: datetime.date) -> list[Item]:

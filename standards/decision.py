@@ -81,6 +81,15 @@ def decide_typed(error: Decimal, limits: TypedLimits, exclusive: bool = False) -
     return "pass" if all(m > 0 or (m == 0 and not exclusive) for m in margins if m is not None) else "fail"
 
 
+def typed_item(
+    item_id: str, value: Decimal, unit: str, limits: TypedLimits, clause: str = "", exclusive: bool = False
+) -> Item:
+    """A reading from the prescribed equipment, with limits on the value itself, and the verdict on it."""
+    low, high = (None if limit is None else float(limit) for limit in limits)
+    item = Item(id=item_id, value=float(value), unit=unit, limits=(low, high), exclusive=exclusive, clause=clause)
+    return item.replace(verdict=decide_typed(value, limits, exclusive))
+
+
 def judge_relative(item: Item, nominal: float, permitted_percent: float) -> Item:
     """Give an item from a picture its relative error, and the verdict on that."""
     limits = (-permitted_percent, permitted_percent)

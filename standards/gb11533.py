@@ -9,7 +9,7 @@ from itertools import pairwise
 from ..errors import Text
 from .acuity import Acuity, rows_between
 from .certification import Terms
-from .decision import Measured, decide, decide_typed
+from .decision import Measured, decide, decide_typed, typed_item
 from .eye_chart import ChartStandard
 from .results import Item
 
@@ -81,8 +81,7 @@ class Paper:
 
 
 def _at_least(item_id: str, value: Decimal, least: int, unit: str) -> Item:
-    verdict = decide_typed(value, (Decimal(least), None))
-    return Item(id=item_id, value=float(value), unit=unit, limits=(least, None), verdict=verdict, clause="GB 11533 4.1")
+    return typed_item(item_id, value, unit, (Decimal(least), None), "GB 11533 4.1")
 
 
 def judge_orientations(row: Acuity, groups: Sequence[Sequence[str]] | None) -> list[Item]:

@@ -7,7 +7,7 @@ from typing import Literal
 
 from ..errors import Text, join
 from .certification import Terms
-from .decision import TypedLimits, decide_typed
+from .decision import TypedLimits, decide_typed, typed_item
 from .results import Item, Verdict
 
 STANDARD = "JJG 1097-2014"
@@ -209,11 +209,7 @@ def judge_plane(side: Side, nominal: Decimal, sphere: Decimal, prism: Decimal, r
 
 
 def _typed(item_id: str, value: Decimal, unit: str, limits: TypedLimits, clause: str) -> Item:
-    low, high = (None if limit is None else float(limit) for limit in limits)
-    verdict = decide_typed(value, limits)
-    return Item(
-        id=item_id, value=float(value), unit=unit, limits=(low, high), verdict=verdict, clause=f"JJG 1097 {clause}"
-    )
+    return typed_item(item_id, value, unit, limits, f"JJG 1097 {clause}")
 
 
 def tally(points: Sequence[Point], quantity: Quantity) -> tuple[int, int]:
