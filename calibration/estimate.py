@@ -30,8 +30,10 @@ class Estimate:
 
     def budget(self) -> dict[str, float]:
         """The standard uncertainty of each component."""
-        names = dict.fromkeys(name for name, _ in self.terms)
-        return {name: math.hypot(*(u for (own, _), u in self.terms.items() if own == name)) for name in names}
+        budget: dict[str, float] = {}
+        for (name, _), u in self.terms.items():
+            budget[name] = math.hypot(budget.get(name, 0), u)
+        return budget
 
 
 def mean(estimates: Sequence[Estimate]) -> Estimate:

@@ -36,11 +36,11 @@ class Mapping:
 
     def straighten(self, points: Array) -> Array:
         """As a perfect lens would have shown them, in half diagonals from the picture's centre."""
-        lens = self.parameters[:, None, LENS]
-        offset = self.centred(points.reshape(-1, 2)) - lens[..., 2:]
-        r2 = offset[..., :1] ** 2 + offset[..., 1:] ** 2
-        straight = lens[..., 2:] + offset * (1 + r2 * (lens[..., :1] + lens[..., 1:2] * r2))
-        return np.reshape(straight, (-1, *points.shape))
+        lens = self.parameters[:, LENS, None]
+        offset = np.ascontiguousarray(self.centred(points.reshape(-1, 2)).T) - lens[:, 2:]
+        r2 = offset[:, :1] ** 2 + offset[:, 1:] ** 2
+        straight = lens[:, 2:] + offset * (1 + r2 * (lens[:, :1] + lens[:, 1:2] * r2))
+        return np.reshape(straight.swapaxes(1, 2), (-1, *points.shape))
 
     @cached_property
     def homographies(self) -> Array:
@@ -56,9 +56,7 @@ class Mapping:
 
     def __call__(self, points: Array) -> Array:
         """In the plane, with x along the rows and y down."""
-        matrices = self.homographies.transpose(0, 2, 1)
-        mapped = self.straighten(points.reshape(-1, 2)) @ matrices[:, :2] + matrices[:, 2:]
-        return np.reshape(mapped[..., :2] / mapped[..., 2:], (-1, *points.shape))
+        return np.reshape(project(self.homographies, self.straighten(points.reshape(-1, 2))), (-1, *points.shape))
 
     def pixels(self, places: Array) -> Array:
         """Where points of the plane lie in the picture, under the first set."""

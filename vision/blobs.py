@@ -42,7 +42,7 @@ def find_blobs(small: Reduced, dark_ink: bool, reach_px: float, smallest_px: flo
         return []
     hulls, strokes, cuts = (list(column) for column in zip(*bodies, strict=True))
     kinds, corners = recognise(grey, enclose(hulls))
-    outlines = np.array([hull[np.argmax(hull @ _DIRECTIONS, axis=0)] for hull in hulls]) + 0.4 * _DIRECTIONS.T
+    outlines = np.array([hull[(_DIRECTIONS.T @ hull.T).argmax(axis=1)] for hull in hulls]) + 0.4 * _DIRECTIONS.T
     corners, strokes_px = small.original(corners), np.array(strokes) * small.factor
     shorter, longer = np.sort(np.linalg.norm(corners[:, 1:3] - corners[:, :2], axis=2)).T
     bold = (strokes_px > 0.13 * longer) & (strokes_px < 0.6 * shorter)
@@ -70,6 +70,8 @@ def _patches(ink: Array, smallest_px: float, largest_px: float) -> list[tuple[Ar
     """The outer contours of a likely size and shape, the largest first."""
     patches = []
     for contour in cv2.findContours(ink, cv2.RETR_LIST, cv2.CHAIN_APPROX_SIMPLE)[0]:
+        if len(contour) < 2:  # grain makes thousands of these
+            continue
         box = tuple(cv2.boundingRect(contour))
         shorter, longer = sorted(box[2:])
         # OpenCV runs the other way round a hole.

@@ -72,6 +72,7 @@ def fit_patches(
         values += step / np.maximum(reach, 1)
         if np.count_nonzero(reach < settled) >= 0.95 * len(reach):
             break
+    residuals = residuals - used * ((step / np.maximum(reach, 1))[:, None].astype(np.float32) @ jacobian)[:, 0]
     variance = (weights * residuals**2).sum(axis=1) / np.maximum(weights.sum(axis=1) - start.shape[1], 1)
     misfit = np.sqrt((residuals**2).sum(axis=1) / count)
     return Fit(values, np.linalg.inv(normal) * variance[:, None, None], residuals, misfit)

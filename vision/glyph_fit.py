@@ -61,14 +61,16 @@ class Fitted(Guess):
     misfit: Array
 
 
-def fit_glyphs(light: Light, figure: Figure, guess: Guess, free: Free, pixels: int = 700) -> Fitted:
+def fit_glyphs(
+    light: Light, figure: Figure, guess: Guess, free: Free, pixels: int = 700, settled: float = SETTLED
+) -> Fitted:
     """Fit the pixels near the edges. Where strokes are thin, contrast and blur must be known beforehand."""
     groups = np.array_split(np.arange(len(guess.frames)), -(-len(guess.frames) * pixels // CACHED_PIXELS))
-    fits = [_fit_together(light, figure, guess.only(group), free, pixels) for group in groups]
+    fits = [_fit_together(light, figure, guess.only(group), free, pixels, settled) for group in groups]
     return Fitted(**{own.name: np.concatenate([getattr(fit, own.name) for fit in fits]) for own in fields(Fitted)})
 
 
-def _fit_together(light: Light, figure: Figure, guess: Guess, free: Free, pixels: int) -> Fitted:
+def _fit_together(light: Light, figure: Figure, guess: Guess, free: Free, pixels: int, settled: float) -> Fitted:
     sides = guess.sides_px
     at, values, used = _sample(light, figure, guess, pixels)
     contrast, n = guess.ink - guess.ground, len(figure.start)
@@ -87,7 +89,7 @@ def _fit_together(light: Light, figure: Figure, guess: Guess, free: Free, pixels
     step = np.maximum(1.5 * guess.blur_px / sides.mean(axis=1), 0.003)[:, None]
     stride = np.column_stack([np.repeat(step, n, axis=1), np.tile([0.5, 0.5, *[1] * 7], (len(sides), 1))])
     scaled = ((values - guess.ground[:, None]) / contrast[:, None]).astype(np.float32)
-    fit = fit_patches(model, scaled, used, start, np.array([*figure.prior, *_OPTICS_PRIOR[free]]), stride, SETTLED)
+    fit = fit_patches(model, scaled, used, start, np.array([*figure.prior, *_OPTICS_PRIOR[free]]), stride, settled)
 
     ground = guess.ground + contrast * fit.values[:, n + 3]
     size_variance = figure.size @ fit.covariance[:, :n, :n] @ figure.size
@@ -119,7 +121,7 @@ def _sample(light: Light, figure: Figure, guess: Guess, most: int) -> tuple[Patc
     (u, v), (u_px, v_px) = np.moveaxis(place, 2, 0).astype(np.float32, "C"), sides.T[..., None].astype(np.float32)
     used = inside & (np.abs(u - 0.5) < 0.5 + margin[..., 0]) & (np.abs(v - 0.5) < 0.5 + margin[..., 1])
     if box.prod() > 1.3 * most:
-        used &= _first_of_each(pixels @ [1, 1 << 20])
+        used &= _first_of_each(pixels[..., 0] + (1 << 20) * pixels[..., 1])
     return Patches(u, v, u_px, v_px), values, used.astype(np.float32)
 
 

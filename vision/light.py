@@ -24,8 +24,8 @@ class Light:
     def at(self, pixels: Array) -> tuple[Array, Array]:
         """The light at whole-numbered points, and which of them lie in the picture."""
         height, width = self.codes.shape
-        x, y = np.clip(pixels[..., 0], 0, width - 1), np.clip(pixels[..., 1], 0, height - 1)
-        return self.table[self.codes[y, x]], (x == pixels[..., 0]) & (y == pixels[..., 1])
+        x, y = pixels[..., 0].clip(0, width - 1), pixels[..., 1].clip(0, height - 1)
+        return self.table.take(self.codes[y, x]), (x == pixels[..., 0]) & (y == pixels[..., 1])
 
     def around(self, points: Array, margin_px: float) -> tuple[Array, Array]:
         """The light in the box around some points, and the box's first pixel."""
@@ -49,18 +49,23 @@ class Reduced:
 
 
 def crop(codes: Array, points: Array, margin_px: float) -> tuple[Array, Array]:
-    size = np.array(codes.shape[::-1])
-    first = np.clip(np.floor(points.min(axis=0) - margin_px), 0, size - 1).astype(int)
-    last = np.clip(np.ceil(points.max(axis=0) + margin_px), 0, size - 1).astype(int)
-    return codes[first[1] : last[1] + 1, first[0] : last[0] + 1], first
+    (left, right), (top, bottom) = (
+        [min(max(end, 0), side - 1) for end in (math.floor(min(own) - margin_px), math.ceil(max(own) + margin_px))]
+        for own, side in zip(points.T.tolist(), codes.shape[::-1], strict=True)
+    )
+    return codes[top : bottom + 1, left : right + 1], np.array([left, top])
 
 
 def reduce(codes: Array, megapixels: float, origin: Array | None = None) -> Reduced:
     """The picture averaged down to at most this size."""
     factor = min(math.ceil(math.sqrt(codes.size / (megapixels * 1e6))), min(codes.shape))
+    if factor == 3 and codes.size > 8 * megapixels * 1e6:
+        factor = 4  # OpenCV halves a picture several times as fast as it does any other reduction
     height, width = codes.shape[0] // factor, codes.shape[1] // factor
     grey = codes[: height * factor, : width * factor]
-    if factor > 1:
+    while len(grey) % (2 * height) == 0:
+        grey = cv2.resize(grey, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA)
+    if len(grey) > height:
         grey = cv2.resize(grey, (width, height), interpolation=cv2.INTER_AREA)
     if grey.dtype != np.uint8:  # a root gives deep, linear codes about the contrast of sRGB
         grey = np.asarray(255 * np.sqrt(grey / np.float32(max(float(grey.max()), 1))), np.uint8)
@@ -78,9 +83,13 @@ def turned(vectors: Array) -> Array:
 
 def project(homography: Array, points: Array) -> Array:
     """Points through one homography, or each list of points through its own."""
-    last = homography[..., 2]
-    mapped = points @ homography[..., :2].swapaxes(-1, -2) + (last if homography.ndim == 2 else last[:, None])
-    return np.asarray(mapped[..., :2] / mapped[..., 2:])
+    if homography.ndim == 2:
+        mapped = points @ homography[:, :2].T + homography[:, 2]
+        return np.asarray(mapped[..., :2] / mapped[..., 2:])
+    mapped = (
+        homography[..., :2] @ points.swapaxes(-1, -2) + homography[..., 2:]
+    )  # numpy is slow along a short last axis
+    return np.asarray((mapped[:, :2] / mapped[:, 2:]).swapaxes(1, 2))
 
 
 UNIT_SQUARE = np.array([[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 1.0]])

@@ -11,6 +11,7 @@ from .strips import fit_strips
 
 CELLS = 7
 MAX_MARKERS = 12
+CLEAR_SIDE_PX = 40  # where a first look shows cards so large, it has missed none for being small
 MIN_CELL_BLURS = 3.5  # in narrower cells an edge is disturbed by its neighbours
 _DICTIONARY = cv2.aruco.getPredefinedDictionary(cv2.aruco.DICT_5X5_100)
 
@@ -47,10 +48,11 @@ def find_markers(codes: Array, thorough: bool) -> list[Sighting]:
     settings.adaptiveThreshWinSizeMin, settings.adaptiveThreshWinSizeMax = 13, 33
     settings.adaptiveThreshWinSizeStep = 20
     detector = cv2.aruco.ArucoDetector(_DICTIONARY, settings)
-    for megapixels in (3.2, 16) if thorough else (3.2,):
+    for megapixels in (0.8, 3.2, 16) if thorough else (0.8, 3.2):
         small = reduce(codes, megapixels)
         corners, ids, _ = detector.detectMarkers(small.grey)
-        if len(corners) or small.factor == 1:
+        least_px = min((cv2.contourArea(four) ** 0.5 for four in corners), default=0)
+        if least_px > (CLEAR_SIDE_PX if megapixels < 1 else 0) or small.factor == 1:
             break
     found = [
         Sighting(int(number), small.original(np.reshape(four, (4, 2)).astype(float)))
@@ -88,7 +90,7 @@ def _refine(light: Light, seen: Sighting | Marker) -> Marker | None:
     cell_px = np.sum((project(to_picture, places + normals / CELLS) - centres) * across, axis=1)
     cell = float(cell_px.min())
     if isinstance(seen, Marker):
-        strips = fit_strips(light, centres, across, 0.3 * cell, min(0.45 * cell, 5 * seen.blur_px + 1))
+        strips = fit_strips(light, centres, across, 0.3 * cell, min(0.45 * cell, 5 * seen.blur_px + 1), settled=0.04)
     else:  # a wide and sparse look, to place the narrow one
         strips = fit_strips(light, centres, across, 0.2 * cell, 0.45 * cell, profiles=3, settled=0.25)
 

@@ -24,6 +24,7 @@ MIN_STROKE_PX = 1.25
 THICK_STROKE_BLURS = 8.0
 MAX_MISFIT = 0.14
 CORNERED_PX = 24
+FEW_PIXELS, ROUGHLY = 160, 0.4  # for fits whose size is not the result
 
 Flaw = Literal["small", "damaged"]
 
@@ -74,15 +75,15 @@ def _anchors(rows: list[list[Optotype]]) -> list[Optotype]:
 
 
 def nearest(optotypes: list[Optotype], blob: Blob, count: int = 4) -> list[Optotype]:
-    x, y = blob.centre.tolist()
-    return sorted(optotypes, key=lambda optotype: math.dist(optotype.centre.tolist(), (x, y)))[:count]
+    centre = blob.centre.tolist()
+    return sorted(optotypes, key=lambda optotype: math.dist(optotype.centre.tolist(), centre))[:count]
 
 
 def levels(light: Light, blob: Blob, dark_ink: bool, anchors: list[Optotype]) -> tuple[float, float]:
     """The light of the ground around a blob and of its ink, the ink's by way of the anchors where there are any."""
     window, _ = crop(light.codes, blob.corners, 0.15 * blob.size_px + 2)
     step = max(len(window) // 30, 1)
-    codes = np.sort(window[::step, ::step], axis=None)
+    codes = np.sort(window[::step, ::step], axis=None, kind="stable")  # which is a radix sort
     darkest, dark, bright, brightest = light.table[codes[len(codes) * np.array([6, 25, 75, 94]) // 100]].tolist()
     ground, ink = (bright, darkest) if dark_ink else (dark, brightest)
     if anchors and dark_ink:  # uneven light scales ink and paper alike
@@ -102,13 +103,11 @@ class _Fitter:
         """Rows that show their own contrast and blur."""
         guess = self._guess(rows, anchors)
         guess = guess if anchors else self._with_blur_found(guess)
-        fit = fit_glyphs(self.light, self.figure, guess, "all")
-        if (astray := _astray(guess, fit)).any():  # again, with the pixels around the edges that it found
-            first = fit.only(astray)
-            second = fit_glyphs(self.light, self.figure, first, "all")
-            fit = fit.updated(astray, second)
-            astray[astray] = _astray(first, second)
-        if astray.any():
+        # A few pixels bring the edges near, and say where the many are to be taken.
+        near = replace(guess, shapes=fit_glyphs(self.light, self.figure, guess, "blur", FEW_PIXELS, ROUGHLY).shapes)
+        fit = fit_glyphs(self.light, self.figure, near, "all")
+        moved_px = np.abs(fit.shapes - near.shapes).max(axis=1) * guess.sides_px.mean(axis=1)
+        if (astray := (moved_px > 2 * guess.blur_px) | (fit.misfit > MAX_MISFIT / 2)).any():
             # A fit that is blurred on purpose finds edges that lie far from the standard's proportions.
             again = guess.only(astray)
             soft = replace(again, blur_px=np.maximum(again.sides_px.mean(axis=1) / 60, again.blur_px))
@@ -119,7 +118,7 @@ class _Fitter:
     def thin(self, rows: Sequence[Row], anchors: list[Optotype]) -> list[list[Optotype]]:
         """Rows that borrow their optics. A second fit, which does not, shows how much that mattered."""
         fit = fit_glyphs(self.light, self.figure, self._facing_best(rows, self._guess(rows, anchors)), "shape")
-        return self._optotypes(rows, fit, fit_glyphs(self.light, self.figure, fit, "all"))
+        return self._optotypes(rows, fit, fit_glyphs(self.light, self.figure, fit, "all", settled=ROUGHLY))
 
     def _guess(self, rows: Sequence[Row], anchors: list[Optotype]) -> Guess:
         frames, optics = [], []
@@ -184,11 +183,6 @@ class _Fitter:
             [optotype(i, blob, own) for i, blob in zip(own, row.blobs, strict=True)]
             for row, own in zip(rows, indices, strict=True)
         ]
-
-
-def _astray(guess: Guess, fit: Fitted) -> Array:
-    moved_px = np.abs(fit.shapes - guess.shapes).max(axis=1) * guess.sides_px.mean(axis=1)
-    return np.asarray((moved_px > 2 * guess.blur_px) | (fit.misfit > MAX_MISFIT / 2))
 
 
 def _laid_along(blob: Blob, neighbour: Optotype) -> Array:

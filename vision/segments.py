@@ -20,7 +20,7 @@ def find_straight_edges(light: Light, small: Reduced, blur_px: float) -> list[Ar
             continue
         chosen = trace[np.linspace(0.04 * len(trace), 0.96 * len(trace), POINTS_PER_EDGE).astype(int)]
         normals = np.tile(turned(unit(trace[-1] - trace[0])), (POINTS_PER_EDGE, 1))
-        strips = fit_strips(light, chosen, normals, 6 * blur_px, 4 * blur_px + small.factor, profiles=6)
+        strips = fit_strips(light, chosen, normals, 6 * blur_px, 4 * blur_px + small.factor, 6, settled=0.05)
         points = _on_one_curve(strips.points[strips.good], blur_px)
         if len(points) >= 0.75 * POINTS_PER_EDGE:
             edges.append(points)

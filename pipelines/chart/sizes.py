@@ -1,5 +1,6 @@
 """Lengths on the chart, each with its uncertainty, in the plane's own unit."""
 
+import math
 from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,12 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ...calibration.estimate import Cause, Estimate, mean
-from ...vision.light import Array, median, turned, unit
+from ...vision.light import Array, median
 from ...vision.optotypes import Optotype
 from .reference import MARKER_INK_MM, rectangular
 from .survey import Survey
 from .tone_doubt import SHARPEST_BLUR_PX, tone_doubt_px
 
+_COMPLEX = np.array([1, 1j])
 WAYS = ("right", "down", "left", "up")
 # Standard uncertainties in widths of the blur (docs/eye-chart-method.md).
 MODEL, SHARPENING = 0.02, 0.08
@@ -49,16 +51,16 @@ class Sizes:
 
     def facing(self, optotype: Optotype) -> str:
         """The way in which an E opens."""
-        back, tips = self._placed[optotype].points[0, [6, 8]].sum(axis=1)
-        return WAYS[round(np.arctan2(*(tips - back)[::-1]) / (np.pi / 2)) % 4]
+        (back_x, back_y), _, (tips_x, tips_y) = self._placed[optotype].points[0, 6:, 0].tolist()
+        return WAYS[round(math.atan2(tips_y - back_y, tips_x - back_x) / (math.pi / 2)) % 4]
 
     def between_edges(
         self, optotype: Optotype, first: int, last: int, ink: int = 1, which: Hashable = None
     ) -> Estimate:
         """The distance between two of an E's edges, which are numbered as `TumblingE.points` lists them."""
-        edges = self._placed[optotype].points[:, [first, last]]
-        normal = turned(unit(np.sum(edges[:, :, 1] - edges[:, :, 0], axis=1)))
-        distances = np.abs(np.sum(np.diff(edges.mean(axis=2), axis=1)[:, 0] * normal, axis=1))
+        (a, b), (c, d) = (self._placed[optotype].points[:, [first, last]] @ _COMPLEX).transpose(1, 2, 0)
+        along = b - a + d - c
+        distances = np.abs(((c + d - a - b) / along).imag * np.abs(along)) / 2
         return self.survey.plane.estimate(distances) + self._edge_errors(
             optotype, (first, last) if which is None else which, ink
         )
@@ -69,11 +71,11 @@ class Sizes:
         thinness = min(4 * optotype.blur_px / optotype.stroke_px, 3) ** 2
         undersampled_px = 0.4 * max(1 - optotype.blur_px / SHARPEST_BLUR_PX, 0)
         share = MODEL * max(thinness, 1) ** 0.5 + SHARPENING * self._sharpening * thinness
-        model_px = np.hypot(share * optotype.blur_px, undersampled_px)
+        model_px = math.hypot(share * optotype.blur_px, undersampled_px)
         pixels: dict[Cause, float] = {
             ("scatter", (optotype, which)): optotype.scatter_px,
             ("tone", "curve"): 2 * ink * self._tone_px,
-            ("blur", (row, which)): float(model_px),
+            ("blur", (row, which)): model_px,
             ("blur", (row, "optics")): rectangular(optotype.doubt_px),
         }
         terms = {cause: u * length for cause, u in pixels.items()}
