@@ -156,7 +156,7 @@ def test_scale_cancels_in_growth(photo):
         ({"counts": {"5.0": 7}}, {"count/5.0"}),
         ({"scale": 0.794}, {f"height/{row}" for row in SCENE.rows}),
     ],
-    ids=str,
+    ids=lambda given: str(given) if isinstance(given, dict) else "",  # a set prints in another order in each worker,
 )
 def test_a_fault_fails_its_own_items(fault, failed):
     result = measure(replace(SCENE, **fault))
