@@ -101,7 +101,10 @@ def job_examples():
         kind = next((kind for kind in KINDS if page.startswith(kind)), "eye-chart")
         required = {"grade": 2, "length_mm": 1000, "expansion_per_c": 11.5e-6} if kind == "line-scale" else {}
         for _, body in blocks(page, "toml") if page != "certificates.md" else []:
-            yield pytest.param({"kind": kind, **required, **tomllib.loads(body)}, id=page)
+            keys = {"kind": kind, **required, **tomllib.loads(body)}
+            if "expansion" in keys:  # which measures the coefficient
+                del keys["expansion_per_c"]
+            yield pytest.param(keys, id=page)
 
 
 @pytest.mark.parametrize("keys", list(job_examples()))
