@@ -1,18 +1,23 @@
 PYTHON ?= python3
 BIN := $(CURDIR)/.venv/bin
 READY := .venv/.ready
+# Only what is imported gets compiled, and then once: the tests start hundreds of processes.
+unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint benchmark browser validate
+.PHONY: demo test lint benchmark browser install-check validate
 
 demo: $(READY)
 	"$(BIN)/graticule" demo
 
 test: $(READY) browser
-	"$(BIN)/pytest" -q -n auto
+	"$(BIN)/pytest" -q -n auto --dist worksteal
 
 # The station's tests drive a real browser, and fail without one.
 browser:
 	@bash .ci/install-browser
+
+install-check:
+	bash .ci/install-check
 
 # mypy must see the root under the package's name, so it runs on a link to it.
 lint: $(READY)
@@ -29,5 +34,5 @@ validate: $(READY)
 
 $(READY): pyproject.toml
 	test -d .venv || $(PYTHON) -m venv .venv
-	"$(BIN)/python" -m pip install --quiet --editable ".[dev]"
+	"$(BIN)/python" -m pip install --quiet --no-compile --editable ".[dev]"
 	touch $@

@@ -11,7 +11,7 @@ from .estimate import Estimate
 
 # Radial terms and their centre, in half diagonals; two terms of perspective; then log scale, turn, aspect and shear.
 # They count from the end, since a calibrated lens puts its own before them.
-LENS, PERSPECTIVE, SCALE, TURN, SHAPE = slice(-10, -6), slice(-6, -4), -4, -3, slice(-2, None)
+LENS, PERSPECTIVE, SCALE, TURN = slice(-10, -6), slice(-6, -4), -4, -3
 # What is believed of a photo before its clues are weighed. The lens terms cover a phone's main camera.
 PHOTO_PRIOR = np.array([0.05, 0.02, 0.01, 0.01, 0.3, 0.3, 1, 0.3, 0.3, 0.3])
 SCAN_PRIOR = np.array([*[1e-9] * 7, 0.3, 1e-9, 1e-9])

@@ -29,7 +29,7 @@ DOCUMENTS = "documents"  # a numbered folder for each set, never touched again
 BY_COMMAND = "out"  # where `graticule run` is usually told to write
 CAPTURES = "captures"  # frames that were taken for no job, in a stored set for each day
 MAX_UPLOAD_MB = 100
-PICTURES = (".jpg", ".jpeg", ".png", ".tif", ".tiff", ".bmp", ".webp", ".pgm", ".ppm", ".heic", ".heif", ".pdf")
+PICTURES = (".jpg", ".jpeg", ".png", ".tif", ".tiff", ".bmp", ".webp", ".pgm", ".ppm", ".heic", ".heif", ".gif", ".pdf")
 UPLOADS = (*PICTURES, ".csv", ".tsv", ".txt", ".xlsx", ".xls", ".json")
 NAMING = threading.Lock()
 

@@ -16,7 +16,8 @@ def test_first_scenes_of_the_study(method):
     assert sum(quantity.wrong_passes for quantity in found) == 0
     assert np.mean(ratios <= 1) >= 0.85
     assert np.sqrt(np.mean(ratios**2)) > 0.15
-    assert np.mean([quantity.unanswered_as_advised for quantity in found]) <= 0.1
+    drawn = [pair for quantity in found for pair in quantity.drawn]
+    assert Quantity("all", "", drawn).unanswered_as_advised <= 0.1
 
 
 def misses(U=2.0, verdict="pass", limits=(-5, 5)):

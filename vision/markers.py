@@ -11,7 +11,7 @@ from .strips import fit_strips
 
 CELLS = 7
 MAX_MARKERS = 12
-CLEAR_SIDE_PX = 40  # where a first look shows cards so large, it has missed none for being small
+GLANCE_MEGAPIXELS, USUAL_MARKERS = 0.8, 4  # a glance at a large picture is enough if it shows a whole set of cards
 MIN_CELL_BLURS = 3.5  # in narrower cells an edge is disturbed by its neighbours
 _DICTIONARY = cv2.aruco.getPredefinedDictionary(cv2.aruco.DICT_5X5_100)
 
@@ -48,11 +48,11 @@ def find_markers(codes: Array, thorough: bool) -> list[Sighting]:
     settings.adaptiveThreshWinSizeMin, settings.adaptiveThreshWinSizeMax = 13, 33
     settings.adaptiveThreshWinSizeStep = 20
     detector = cv2.aruco.ArucoDetector(_DICTIONARY, settings)
-    for megapixels in (0.8, 3.2, 16) if thorough else (0.8, 3.2):
+    looks = [GLANCE_MEGAPIXELS] * (codes.size > 8e6 * GLANCE_MEGAPIXELS) + [3.2] + [16] * thorough
+    for megapixels in looks:
         small = reduce(codes, megapixels)
         corners, ids, _ = detector.detectMarkers(small.grey)
-        least_px = min((cv2.contourArea(four) ** 0.5 for four in corners), default=0)
-        if least_px > (CLEAR_SIDE_PX if megapixels < 1 else 0) or small.factor == 1:
+        if len(corners) >= (USUAL_MARKERS if megapixels == GLANCE_MEGAPIXELS else 1) or small.factor == 1:
             break
     found = [
         Sighting(int(number), small.original(np.reshape(four, (4, 2)).astype(float)))
