@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator
 
 from .trials import METHODS
 
@@ -55,6 +56,8 @@ def _plot(quantities):
         axes.scatter(quantity.U[advised], ratios[advised], 7, "#1f5fa8", linewidths=0, label="as advised")
         axes.scatter(quantity.U[~advised], ratios[~advised], 10, "#c2571a", "x", linewidths=0.7, label="past advice")
         axes.set(xlabel=f"U, {quantity.unit}", ylabel="error / U", ylim=(-3.1, 3.1))
-        axes.tick_params(which="minor", labelbottom=np.ptp(np.log10(quantity.U)) < 0.5, labelsize=6)
+        axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if np.ptp(np.log10(quantity.U)) < 1.7 else (1,)))
+        axes.xaxis.set_major_formatter("{x:g}")
+        axes.tick_params(which="minor", labelbottom=False)
     figure.axes[0].legend(loc="upper right", fontsize=8, frameon=False)
     return figure
