@@ -50,7 +50,7 @@ def finer_lines_merged(light: Floats, comb: Comb, lines: CombLines) -> bool:
     """Whether a band that the ticks stand on or cross is really seen. A ruler's dark edge or a tight crop is none."""
     from scipy.signal import find_peaks
 
-    if comb.pitch < MOIRE_PITCH_PX and may_hide_finer_lines(light, comb, lines):
+    if comb.pitch < MOIRE_PITCH_PX and may_hide_finer_lines(light, comb, lines) and not _counts_in_fives(light, comb):
         return True
     shade = _shade(light, comb)
     middle, seen_px = len(shade) // 2, math.hypot(float(np.median(lines.widths)), 2 * lines.blur)
@@ -64,6 +64,29 @@ def finer_lines_merged(light: Floats, comb: Comb, lines: CombLines) -> bool:
             if comb.pitch > 3 * seen_px:  # else the comb's own blur shades its gaps
                 return True
         elif min(abs(start), abs(stop)) < comb.height + 2 * seen_px:
+            return True
+    return False
+
+
+def _counts_in_fives(light: Floats, comb: Comb) -> bool:
+    """Whether every fifth line, and no other, runs on past the rest. A moiré does not keep step with the long ticks."""
+    fifths = comb.numbers % 5
+    if len(fifths) < 20 or len(set(fifths.tolist())) < 5:
+        return False
+
+    def ink(rises: Floats) -> Floats:
+        x, y = comb.to_picture(comb.places[:, None] + 0 * rises, rises, light.shape)
+        return np.asarray(ndimage.map_coordinates(light, [y, x], order=1, mode="nearest").mean(axis=1))
+
+    sign = 1 if comb.bright else -1
+    for side in (-1, 1):
+        beyond = sign * ink(side * (comb.height / 2 + comb.pitch * np.linspace(1, 2, 5)))
+        long, *short = sorted((beyond[fifths == place] for place in range(5)), key=np.median, reverse=True)
+        ground = np.concatenate(short)
+        inked = float(np.median(sign * ink(np.zeros(1))) - np.median(ground))
+        half_way = (np.median(long) + np.median(ground)) / 2
+        apart = min(np.mean(long > half_way), np.mean(ground < half_way)) >= 0.9
+        if apart and np.median(long) - np.median(ground) > 0.4 * inked > 0:
             return True
     return False
 

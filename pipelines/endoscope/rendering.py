@@ -100,8 +100,8 @@ def _render(power: Array) -> tuple[float, float, float]:
             import colour
         except ImportError as error:
             raise Refusal(
-                'colour rendering needs an extra: pip install "graticule[colour]"',
-                '计算显色指数需要安装扩展：pip install "graticule[colour]"',
+                "colour rendering needs a library: pip install colour-science",
+                "计算显色指数需要安装一个库：pip install colour-science",
             ) from error
         if not power.any():
             return math.nan, math.nan, math.nan

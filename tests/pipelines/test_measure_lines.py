@@ -94,6 +94,13 @@ def test_a_beat_with_the_pixels_gives_no_pixel_size():
         measure(cv2.resize(fine, (275, 100), interpolation=cv2.INTER_AREA))
 
 
+@pytest.mark.parametrize("dark_field", [False, True])
+def test_close_lines_whose_fifths_are_longer_are_the_finest(dark_field):
+    scale, sensor = Micrometer(width_um=6, numerals=False), Sensor(1.2, 0.005, "linear")
+    picture = slide(scale, pixel_um=1.6, size=(400, 64), turn_deg=0.5, dark_field=dark_field, sensor=sensor)
+    assert measure(picture).item("pixel_size").value == pytest.approx(1.6, rel=3e-4)
+
+
 def test_the_base_line_of_a_blurred_ruler_is_no_merged_band():
     ruler = slide(Micrometer(41, width_um=1, one_sided=True), sensor=Sensor(1.5, 0.005, "linear"))
     assert measure(ruler).item("pixel_size").value == pytest.approx(0.8, rel=3e-4)
