@@ -69,24 +69,18 @@ def finer_lines_merged(light: Floats, comb: Comb, lines: CombLines) -> bool:
 
 
 def _counts_in_fives(light: Floats, comb: Comb) -> bool:
-    """Whether every fifth line, and no other, runs on past the rest. A moiré does not keep step with the long ticks."""
-    fifths = comb.numbers % 5
-    if len(fifths) < 20 or len(set(fifths.tolist())) < 5:
+    """Whether every fifth line is longer, and every tenth longer still. A moiré cannot keep step with both."""
+    tenths = comb.numbers % 10
+    if np.bincount(tenths, minlength=10).min() < 3:
         return False
-
-    def ink(rises: Floats) -> Floats:
-        x, y = comb.to_picture(comb.places[:, None] + 0 * rises, rises, light.shape)
-        return np.asarray(ndimage.map_coordinates(light, [y, x], order=1, mode="nearest").mean(axis=1))
-
-    sign = 1 if comb.bright else -1
     for side in (-1, 1):
-        beyond = sign * ink(side * (comb.height / 2 + comb.pitch * np.linspace(1, 2, 5)))
-        long, *short = sorted((beyond[fifths == place] for place in range(5)), key=np.median, reverse=True)
-        ground = np.concatenate(short)
-        inked = float(np.median(sign * ink(np.zeros(1))) - np.median(ground))
-        half_way = (np.median(long) + np.median(ground)) / 2
-        apart = min(np.mean(long > half_way), np.mean(ground < half_way)) >= 0.9
-        if apart and np.median(long) - np.median(ground) > 0.4 * inked > 0:
+        rises = side * comb.height * np.linspace(0.55, 1.5, 24)
+        x, y = comb.to_picture(comb.places[:, None] + 0 * rises, rises, light.shape)
+        beyond = ndimage.map_coordinates(light, [y, x], order=1, mode="nearest").mean(axis=1)
+        ink = np.array([np.median(beyond[tenths == place]) for place in range(10)]) * (1 if comb.bright else -1)
+        *others, fifth, tenth = np.argsort(ink).tolist()
+        least_step = max(0.15 * np.ptp(ink), np.ptp(ink[others]))
+        if abs(tenth - fifth) == 5 and min(ink[tenth] - ink[fifth], ink[fifth] - ink[others[-1]]) > least_step:
             return True
     return False
 
