@@ -26,6 +26,7 @@ class Ladder:
     patches: dict[tuple[int, int], Patch]
     angles_deg: tuple[float, ...]  # of each direction's bars, anticlockwise from the picture's horizontal
     centre: complex
+    warp: Array  # what the lens and the tilt do to the target, in the order of U_WARP
 
 
 def separate(patches: Sequence[Patch]) -> list[list[Patch]]:
@@ -48,7 +49,7 @@ def climb(patches: Sequence[Patch], stop: FieldStop, directions: int, per_octave
 
     def rungs(warp: Array) -> Array:
         """Each patch's frequency and direction in steps, less the fraction of a step that they share."""
-        waves = np.log(_on_target(points, seen, warp))
+        waves = np.log(on_target(points, seen, warp))
         counts = np.stack([waves.real, waves.imag], axis=-1) / steps
         shared = np.angle(np.sum(np.exp(2j * np.pi * counts) * weights[:, None], axis=-2, keepdims=True))
         return np.asarray(counts - shared / (2 * np.pi))
@@ -70,26 +71,27 @@ def climb(patches: Sequence[Patch], stop: FieldStop, directions: int, per_octave
     for index in np.argsort([patch.contrast for patch in patches]):
         if off[index, 0] < 0.42 and off[index, 1] * steps[1] < 0.1:
             numbered[round(counts[index, 0]), round(counts[index, 1]) % directions] = patches[index]
-    return _from_coarsest(numbered, directions)
+    return _from_coarsest(numbered, directions, warp)
 
 
-def _on_target(points: Array, waves: Array, warp: Array) -> Array:
-    """The waves as they are on the target, to scale, for one warp or a table of them."""
+def unwarped(points: Array, warp: Array) -> Array:
+    """Points of the field as they are on the target, to scale, for one warp or a table of them."""
     barrel, tilt_x, tilt_y, further, along, across = np.moveaxis(warp, -1, 0)[..., None]
+    points = points + (along + 1j * across) * points.conj()
+    flat = points / (1 - barrel * np.abs(points) ** 2 - further * np.abs(points) ** 4)
+    return np.asarray(flat / (1 + tilt_x * flat.real + tilt_y * flat.imag))
 
-    def unwarped(seen: Array) -> Array:
-        seen = seen + (along + 1j * across) * seen.conj()
-        flat = seen / (1 - barrel * np.abs(seen) ** 2 - further * np.abs(seen) ** 4)
-        return np.asarray(flat / (1 + tilt_x * flat.real + tilt_y * flat.imag))
 
+def on_target(points: Array, waves: Array, warp: Array) -> Array:
+    """The same for the waves at those points."""
     period = 1e-6 / waves.conj()
-    here = unwarped(points)
-    over, bar = (unwarped(points + step) - here for step in (period, 1j * period))
+    here = unwarped(points, warp)
+    over, bar = (unwarped(points + step, warp) - here for step in (period, 1j * period))
     normal = bar / (1j * np.abs(bar))
     return np.asarray(1e-6 * normal / np.abs((over * normal.conj()).real))
 
 
-def _from_coarsest(numbered: dict[tuple[int, int], Patch], directions: int) -> Ladder | None:
+def _from_coarsest(numbered: dict[tuple[int, int], Patch], directions: int, warp: Array) -> Ladder | None:
     """The ladder starts where its longest run does. A stray patch is no group."""
 
     def run_from(group: int) -> int:
@@ -107,4 +109,4 @@ def _from_coarsest(numbered: dict[tuple[int, int], Patch], directions: int) -> L
     ]
     angles = tuple(float(-np.degrees(np.angle(each)) / 2 % 180) for each in doubled)
     centres = np.array([patch.centre for patch in kept.values()])
-    return Ladder(kept, angles, complex(np.median(centres.real), np.median(centres.imag)))
+    return Ladder(kept, angles, complex(np.median(centres.real), np.median(centres.imag)), warp)

@@ -23,7 +23,9 @@ TILT = 0.06  # as a tangent
 ROCKING = 0.005  # the same, of a target on a rail between two frames
 EDGE_SHIFT = 0.002  # of the field's radius: tone and blur move every edge of a dot alike
 UNKNOWN_PUPIL_MM = (3.0, 4.0)
-WALK_MM = 2.5  # times θ/sin θ - 1: a front lens that bends the rays moves the pupil too (Gennery, 2006)
+# Times θ/sin θ - 1. A front lens that bends the rays moves the pupil too, and only toward the window (Gennery, 2006):
+# these are the mean and the deviation of the positive half of 0 ± 2.5 mm.
+WALK_MM = (2.0, 1.5)
 BOW_AT_MM = 25  # from a target's centre
 FREE = 1e3
 LEAST_SCATTER = 2e-4  # of the field's radius
@@ -203,7 +205,8 @@ def _beforehand(sightings: Sequence[Sighting], known: Known) -> list[tuple[float
     scale = float(np.median([each.rough_scale(pupil[0]) for each in sightings]))
     rows = [(scale, FREE, "scatter"), (0, PROJECTION, "lens"), *((0, size, "lens") for size in DEPARTURES)]
     rows += [(0, known.u_centre, "lens")] * 2 + [(0, known.u_stretch, "lens")] * 2
-    rows += [(*pupil, "pupil"), (0, WALK_MM * (1 / np.sinc(min(scale, 1.3) / np.pi) - 1), "pupil")]
+    bending = 1 / np.sinc(min(scale, 1.3) / np.pi) - 1
+    rows += [(*pupil, "pupil"), (WALK_MM[0] * bending, WALK_MM[1] * bending, "pupil")]
     rows += [(0, known.u_distance_mm, "distance"), (0, EDGE_SHIFT, "blur"), *[(0, known.u_bow_mm, "flatness")] * 2]
     for each in sightings:
         offset = each.origin * scale * (each.distance_mm + pupil[0])

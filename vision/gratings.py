@@ -61,6 +61,20 @@ def find_gratings(light: Array) -> list[Patch]:
     return _against_ground(light, waves) if any(wave.clear for wave in waves) else []
 
 
+def grating_at(light: Array, centre: complex, wave: complex, beside: Patch) -> Patch | None:
+    """Bars that are expected at a place, however faint. None where it is not as grey as the patch beside it."""
+    size = max(0.7 * beside.size, 1.5 / abs(wave))  # well inside, since the place is known only roughly
+    known = _fit_wave(light, beside.centre, beside.wave, beside.size)
+    found = _fit_wave(light, centre, wave, size) or _fit_wave(light, centre, wave, size, held=True)
+    if not (known and found):
+        return None
+    half = known.amplitude / beside.contrast
+    if abs(found.mean - known.mean) > half / 3:
+        return None
+    half *= found.mean / known.mean
+    return Patch(centre, found.wave, size, found.amplitude / half, found.u_amplitude / half)
+
+
 def pixels_near(light: Array, centre: complex, radius: float) -> tuple[Array, Array]:
     """The offsets and values of the pixels in a disc, thinned out where they are very many."""
     stride = max(int(radius / 24), 1)
@@ -118,26 +132,29 @@ def _strongest_waves(tiles: Array) -> tuple[Array, Array]:
     return columns / SPECTRUM + 1j * np.fft.fftfreq(SPECTRUM)[rows], purities
 
 
-def _fit_wave(light: Array, centre: complex, wave: complex, size: float) -> _Wave | None:
-    """A sinusoid on a sloping ground, fitted to the original pixels."""
+def _fit_wave(light: Array, centre: complex, wave: complex, size: float, held: bool = False) -> _Wave | None:
+    """A sinusoid on a sloping ground, fitted to the original pixels. A held one stays near its wave, and may be lost in noise."""
     size = max(size, 1.2 / abs(wave))
     offsets, values = pixels_near(light, centre, size)
     weights = np.cos(np.pi / 2 * np.abs(offsets) / size) ** 0.5
     x, y = offsets.real, offsets.imag
     # A tile gives the wave too roughly for a large patch, so look about it first.
-    trials = wave + (np.linspace(-1, 1, 9) + 1j * np.linspace(-1, 1, 9)[:, None]).ravel() * abs(wave) / 10
+    trials = wave + (np.linspace(-1, 1, 9) + 1j * np.linspace(-1, 1, 9)[:, None]).ravel() * abs(wave) / (
+        40 if held else 10
+    )
     wave = trials[
         np.argmax(np.abs(np.exp(2j * np.pi * np.outer(trials.conj(), offsets).real) @ (values - values.mean())))
     ]
     guess, height = wave, 0j
-    for _ in range(4):
+    for _ in range(1 if held else 4):
         carrier = np.exp(2j * np.pi * (offsets * np.conj(wave)).real)
         turning = -2 * np.pi * (height * carrier).imag
         terms = np.column_stack([carrier.real, -carrier.imag, x * turning, y * turning, np.ones(len(x)), x, y])
         solution = np.linalg.lstsq(terms * weights[:, None], values * weights)[0]
         height, wave = complex(*solution[:2]), wave + complex(*solution[2:4])
     rest = (values - terms @ solution) * weights
-    if np.mean(rest**2) > 0.75 * abs(height) ** 2 * np.mean(weights**2) or abs(wave / guess - 1) > 0.2:
+    drowned = np.mean(rest**2) > 0.75 * abs(height) ** 2 * np.mean(weights**2)
+    if not held and (drowned or abs(wave / guess - 1) > 0.2):
         return None
     # Sharp bars are flatter than their fundamental, by their third harmonic.
     third = np.sum(rest * weights * ((carrier * height / abs(height)) ** 3).real) * 2 / np.sum(weights**2)

@@ -7,6 +7,7 @@ from typing import Self
 import numpy as np
 
 from ...calibration.ladder import Ladder
+from ...calibration.plate import may_hide_coarser
 from ...errors import Text, join
 from ...standards import endoscope as standard
 from ...standards.decision import Measured
@@ -22,6 +23,7 @@ U_GROUND = 0.03  # relative, of the contrast of large areas
 U_CODING = 0.02  # relative: what compression and the pixel grid do to a faint wave
 SHARPENED = 1.35  # no lens gives bars more than 4/π of the contrast of large areas
 U_SHARPENING = 0.35  # relative: an unsharp mask may double a faint contrast
+LOPSIDED = 1.5  # groups by which the crossing could move farther one way than the other
 INTERPOLATION = Text("interpolation", "插值")
 GROUND = Text("large-area contrast", "大面积对比度")
 _PIXELS = Text(
@@ -91,6 +93,7 @@ class Limit:
     line_pairs: Measured | Text  # or advice
     last: int = -1  # the last group resolved
     bounded: Text | None = None  # why the true limit may be higher
+    lingers: bool = False  # the contrast stays near the threshold, and the value is the middle of that range
 
 
 def limit_of(frame: Frame, ladder: Ladder, target: Target) -> Limit:
@@ -107,16 +110,19 @@ def limit_of(frame: Frame, ladder: Ladder, target: Target) -> Limit:
     ]
     # A real crossing in one direction settles the limit to within a step, whatever was lost in another.
     group, steps, bounded = min(crossings, key=lambda crossing: (crossing[2] is not None, crossing[0]))
+    value, lingers = target.line_pairs(group), False
     if not bounded:
-        swing = _swing(ladder, target, math.hypot(U_CODING, *of_contrast.values()), group)
+        low, high = _reach(ladder, target, math.hypot(U_CODING, *of_contrast.values()), group)
+        if lingers := abs(low + high - 2 * group) > LOPSIDED:  # bounds that lie to one side (GUM 4.3.8)
+            value = (target.line_pairs(low) + target.line_pairs(high)) / 2
+        swing = max(target.line_pairs(high) - value, value - target.line_pairs(low)) / 2
+        swing *= target.per_octave / (value * math.log(2))
         wider = max(swing / math.hypot(*(u for name, u in steps.items() if name != INTERPOLATION)), 1)
         steps = {name: u if name == INTERPOLATION else wider * u for name, u in steps.items()}
-    value = target.line_pairs(group)
     budget = {name: value * u * math.log(2) / target.per_octave for name, u in steps.items()}
     budget["reference"] = value * standard.rectangular(target.settings.width_mpe_um) / (500 / value)
-    coarsest = [patch for (own, _), patch in ladder.patches.items() if own == 0]
-    cut = not target.usaf and any(frame.stop.clearance(np.asarray(patch.centre)) < 3 * patch.size for patch in coarsest)
-    return Limit(Measured.of(value, budget), last, bounded or (_CUT if cut else None))
+    cut = not target.usaf and may_hide_coarser(ladder, frame.stop)
+    return Limit(Measured.of(value, budget), last, bounded or (_CUT if cut else None), lingers)
 
 
 def _resolved(ladder: Ladder, direction: int, threshold: float) -> list[Patch]:
@@ -128,8 +134,8 @@ def _resolved(ladder: Ladder, direction: int, threshold: float) -> list[Patch]:
     return run
 
 
-def _swing(ladder: Ladder, target: Target, u_relative: float, group: float) -> float:
-    """Half of how far the crossing moves, in groups, when every contrast is off by twice its uncertainty.
+def _reach(ladder: Ladder, target: Target, u_relative: float, group: float) -> tuple[float, float]:
+    """The groups between which the crossing moves when every contrast is off by twice its uncertainty.
 
     Groups lie all over the field, so contrast may level off or dip near the threshold, well before or after it crosses.
     """
@@ -143,7 +149,8 @@ def _swing(ladder: Ladder, target: Target, u_relative: float, group: float) -> f
                 return len(margins) - 1 + margins[-1] / (margins[-2] - margins[-1]) if len(margins) > 1 else 0
         return max(len(margins) - 1, group)
 
-    return max(abs(min(crossing(way, sign) for way in range(target.directions)) - group) for sign in (-1, 1)) / 2
+    low, high = (min(crossing(way, sign) for way in range(target.directions)) for sign in (-1, 1))
+    return min(low, group), max(high, group)
 
 
 def _pace(patch: Patch) -> float:

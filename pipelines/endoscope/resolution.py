@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...calibration.ladder import Ladder, climb, separate
+from ...calibration.plate import completed
 from ...errors import Text, join
 from ...standards import endoscope as standard
 from ...standards.decision import Measured
@@ -21,6 +22,11 @@ from .job import Resolution
 OFF_AXIS = 0.42  # of the field's radius, as is the next
 CENTRED = 0.3
 SCALE_WITHIN = 0.05
+_LINGERS = Text(
+    "the contrast stays near the threshold over several groups, so the limit is the middle of that range. "
+    "For a smaller U, let the target fill less of the field, and save the picture without compression.",
+    "连续几组的对比度都接近阈值，分辨力取该范围的中点。若要减小 U，请减小测标在视场中所占的范围，并以无压缩格式保存图像。",
+)
 
 
 @dataclass(frozen=True)
@@ -50,6 +56,7 @@ def resolution(shots: Sequence[tuple[Frame, float | None]], settings: Resolution
             if limit.bounded:
                 found.at_least |= {each + place: limit.bounded for each in ("line_pairs", "angular_resolution")}
                 found.warnings.append(join([title, limit.bounded], ": ", "："))
+            found.warnings += [join([title, _LINGERS], ": ", "：")] if limit.lingers else []
             found.warnings += [] if place else _off_centre(frame, ladder, limit)
             shapes += marked(ladder, target, limit)
         found.warnings += frame.tone_warnings()
@@ -78,7 +85,9 @@ def ladders_in(frame: Frame, target: Target) -> list[Ladder]:
     by_place: dict[str, Ladder] = {}
     for _, ladder in sorted(coarsest, key=lambda pair: pair[0]):
         by_place.setdefault(_place(frame, ladder), ladder)
-    return list(by_place.values())
+    if target.usaf:
+        return list(by_place.values())
+    return [completed(each, frame.light, frame.stop, target.threshold) for each in by_place.values()]
 
 
 def _place(frame: Frame, ladder: Ladder) -> str:

@@ -74,6 +74,21 @@ def test_bars_at_the_threshold_are_found_in_noise():
     assert abs(item.value - plate_limit(scope, pose)) <= item.U
 
 
+def test_a_corner_that_distortion_makes_too_fine_to_find_is_still_measured():
+    scope, pose = replace(SCOPE, field_deg=95, projection=-1, blur_px=1.3), Pose(2.2, 0, 0, 20)
+    item = measure_resolution(scope.photograph(targets.plate(), pose), widest_um=80, tone="srgb").item("line_pairs")
+    assert not item.note
+    assert abs(item.value - plate_limit(scope, pose)) <= item.U
+
+
+@pytest.mark.parametrize(("offset_mm", "hidden"), [(-0.6 - 0.6j, False), (-2.1 - 2.1j, True)])
+def test_a_plate_at_the_edge_gives_a_bound_only_where_its_first_row_is_not_whole(offset_mm, hidden):
+    pose = Pose(10, offset_mm)
+    item = measure_resolution(SCOPE.photograph(targets.plate(), pose), widest_um=80, tone="srgb").item("line_pairs")
+    assert bool(item.note) == hidden
+    assert hidden or abs(item.value - plate_limit(SCOPE, pose)) <= item.U
+
+
 def test_U_reaches_back_to_a_dip_that_only_just_clears_the_threshold():
     def limit(dip):
         contrasts = [0.5, 0.4, dip, 0.3, 0.2, 0.13, 0.07]
@@ -82,14 +97,15 @@ def test_U_reaches_back_to_a_dip_that_only_just_clears_the_threshold():
             for group, each in enumerate(contrasts)
             for way in range(4)
         }
-        return limit_of(frame, Ladder(patches, (0, 45, 90, 135), 0j), target).line_pairs
+        return limit_of(frame, Ladder(patches, (0, 45, 90, 135), 0j, np.zeros(6)), target).line_pairs
 
     frame = Frame.of(load_picture(SCOPE.flat_field()), choose_tone("srgb", None, 255))
     target = Target.of(Resolution.read({"widest_um": 80}))
     clear, doubtful = limit(0.35), limit(0.103)
-    assert clear.value == doubtful.value
-    assert (doubtful.value - target.line_pairs(2)) / 3 > clear.U
-    assert doubtful.value - doubtful.U < target.line_pairs(2)
+    assert clear.value == pytest.approx(target.line_pairs(5.5))
+    assert (clear.value - target.line_pairs(2)) / 3 > clear.U
+    assert doubtful.value - doubtful.U < target.line_pairs(2) < clear.value < doubtful.value + doubtful.U
+    assert doubtful.U < 0.75 * (clear.value - target.line_pairs(2))
 
 
 @pytest.mark.parametrize("gain", [0, 0.5])
