@@ -69,8 +69,8 @@ def _expected(ladder: Ladder, stop: FieldStop, group: int, direction: int) -> tu
 def _trend(patches: dict[tuple[int, int], Patch], stop: FieldStop, threshold: float) -> dict[tuple[int, int], float]:
     """The contrast that the others suggest for each faint patch.
 
-    A lens's blur changes smoothly with direction and place. JPEG rounds each block's waves by itself, so it can halve one
-    faint patch and leave no noise to show for it.
+    A lens's blur changes smoothly with direction and place. JPEG rounds each block's waves by itself, so it can dim
+    one faint patch and leave no noise to show for it.
     """
     faint = {key: patch for key, patch in patches.items() if patch.contrast < 4 * threshold}
     if len(faint) < LEAST_FOR_TREND:

@@ -133,7 +133,7 @@ def _strongest_waves(tiles: Array) -> tuple[Array, Array]:
 
 
 def _fit_wave(light: Array, centre: complex, wave: complex, size: float, held: bool = False) -> _Wave | None:
-    """A sinusoid on a sloping ground, fitted to the original pixels. A held one stays near its wave, and may be lost in noise."""
+    """A sinusoid on a sloping ground, fitted to the original pixels. If held, it keeps its wave however faint."""
     size = max(size, 1.2 / abs(wave))
     offsets, values = pixels_near(light, centre, size)
     weights = np.cos(np.pi / 2 * np.abs(offsets) / size) ** 0.5

@@ -4,8 +4,6 @@ import math
 from dataclasses import dataclass
 from typing import Self
 
-import numpy as np
-
 from ...calibration.ladder import Ladder
 from ...calibration.plate import may_hide_coarser
 from ...errors import Text, join

@@ -25,7 +25,8 @@ SCALE_WITHIN = 0.05
 _LINGERS = Text(
     "the contrast stays near the threshold over several groups, so the limit is the middle of that range. "
     "For a smaller U, let the target fill less of the field, and save the picture without compression.",
-    "连续几组的对比度都接近阈值，分辨力取该范围的中点。若要减小 U，请减小测标在视场中所占的范围，并以无压缩格式保存图像。",
+    "连续几组的对比度都接近阈值，分辨力取该范围的中点。"
+    "若要减小 U，请减小测标在视场中所占的范围，并以无压缩格式保存图像。",
 )
 
 

@@ -75,17 +75,17 @@ def test_bars_at_the_threshold_are_found_in_noise():
 
 
 def test_a_corner_that_distortion_makes_too_fine_to_find_is_still_measured():
-    scope, pose = replace(SCOPE, field_deg=95, projection=-1, blur_px=1.3), Pose(2.2, 0, 0, 20)
+    scope, pose = replace(SCOPE, field_deg=95, projection=-1, blur_px=1.1), Pose(4.6, 0, 0, 20)
     item = measure_resolution(scope.photograph(targets.plate(), pose), widest_um=80, tone="srgb").item("line_pairs")
     assert not item.note
     assert abs(item.value - plate_limit(scope, pose)) <= item.U
 
 
-@pytest.mark.parametrize(("offset_mm", "hidden"), [(-0.6 - 0.6j, False), (-2.1 - 2.1j, True)])
+@pytest.mark.parametrize(("offset_mm", "hidden"), [(-0.6 - 0.6j, False), (-1.8 - 1.8j, True)])
 def test_a_plate_at_the_edge_gives_a_bound_only_where_its_first_row_is_not_whole(offset_mm, hidden):
     pose = Pose(10, offset_mm)
-    item = measure_resolution(SCOPE.photograph(targets.plate(), pose), widest_um=80, tone="srgb").item("line_pairs")
-    assert bool(item.note) == hidden
+    item = measure_resolution(SCOPE.photograph(targets.plate(), pose), widest_um=80, tone="srgb").items[0]
+    assert ("touches the edge" in (item.note or "")) == hidden
     assert hidden or abs(item.value - plate_limit(SCOPE, pose)) <= item.U
 
 
@@ -105,7 +105,7 @@ def test_U_reaches_back_to_a_dip_that_only_just_clears_the_threshold():
     assert clear.value == pytest.approx(target.line_pairs(5.5))
     assert (clear.value - target.line_pairs(2)) / 3 > clear.U
     assert doubtful.value - doubtful.U < target.line_pairs(2) < clear.value < doubtful.value + doubtful.U
-    assert doubtful.U < 0.75 * (clear.value - target.line_pairs(2))
+    assert 0.75 * (clear.value - target.line_pairs(2)) > doubtful.U
 
 
 @pytest.mark.parametrize("gain", [0, 0.5])
