@@ -11,6 +11,7 @@ from scipy.optimize import least_squares
 from ..vision.field_stop import FieldStop
 from ..vision.gratings import Patch, grating_at
 from ..vision.rays import Array
+from ..vision.robust import robust_spread
 from .ladder import Ladder, on_target, unwarped
 
 DIRECTIONS, PER_OCTAVE, PER_ROW = 4, 12, 5
@@ -32,7 +33,7 @@ def completed(ladder: Ladder, light: Array, stop: FieldStop, threshold: float) -
             break
     trends = _trend(patches, stop, threshold)
     strays = {key: abs(patches[key].contrast - trend) for key, trend in trends.items()}
-    scatter = 1.48 * float(np.median(list(strays.values()) or [0]))
+    scatter = robust_spread(np.array(list(strays.values()) or [0]))
     for key, stray in strays.items():
         patch = patches[key]
         if key not in ladder.patches and patch.contrast < threshold < trends[key] / 1.5:

@@ -53,6 +53,11 @@ class Measured(Value):
         return Item(id=item_id, value=self.value, unit=unit, U=U, k=k, budget=self.budget, clause=clause)
 
 
+def rectangular(half_width: float | Decimal) -> float:
+    """The standard uncertainty of an error that may lie anywhere within ± this (GUM 4.3.7)."""
+    return float(half_width) / math.sqrt(3)
+
+
 def decide(error: float, limits: Limits, U: float, permitted: float | None = None) -> Verdict:
     """Judge a value from a picture: directly while U is at most a third of the permitted error, else by more than U.
 
@@ -74,6 +79,15 @@ def decide_typed(error: Decimal, limits: TypedLimits, exclusive: bool = False) -
     low, high = limits
     margins = [error - low if low is not None else None, high - error if high is not None else None]
     return "pass" if all(m > 0 or (m == 0 and not exclusive) for m in margins if m is not None) else "fail"
+
+
+def typed_item(
+    item_id: str, value: Decimal, unit: str, limits: TypedLimits, clause: str = "", exclusive: bool = False
+) -> Item:
+    """A reading from the prescribed equipment, with limits on the value itself, and the verdict on it."""
+    low, high = (None if limit is None else float(limit) for limit in limits)
+    item = Item(id=item_id, value=float(value), unit=unit, limits=(low, high), exclusive=exclusive, clause=clause)
+    return item.replace(verdict=decide_typed(value, limits, exclusive))
 
 
 def judge_relative(item: Item, nominal: float, permitted_percent: float) -> Item:

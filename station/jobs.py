@@ -17,8 +17,7 @@ from ..pipelines import lab
 from ..pipelines.camera.capture import manifest_for
 from ..pipelines.job import FORMAT
 from ..pipelines.registry import JOB_FILE, KINDS, instrument
-from ..reports.files import write_atomically, write_files
-from ..reports.output import RESULT
+from ..reports.files import RESULT, write_atomically, write_files
 from ..reports.page import Result
 from .entries import Entries, read_keys, write_keys
 from .folder import DEVICE, MANIFEST, Folder, stamp
@@ -30,7 +29,7 @@ DOCUMENTS = "documents"  # a numbered folder for each set, never touched again
 BY_COMMAND = "out"  # where `graticule run` is usually told to write
 CAPTURES = "captures"  # frames that were taken for no job, in a stored set for each day
 MAX_UPLOAD_MB = 100
-PICTURES = (".jpg", ".jpeg", ".png", ".tif", ".tiff", ".bmp", ".webp", ".pgm", ".ppm", ".heic", ".heif", ".pdf")
+PICTURES = (".jpg", ".jpeg", ".png", ".tif", ".tiff", ".bmp", ".webp", ".pgm", ".ppm", ".heic", ".heif", ".gif", ".pdf")
 UPLOADS = (*PICTURES, ".csv", ".tsv", ".txt", ".xlsx", ".xls", ".json")
 NAMING = threading.Lock()
 

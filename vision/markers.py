@@ -1,15 +1,17 @@
 """ArUco DICT_5X5_100 markers, measured on every edge between a black cell and a white one."""
 
+import functools
 from dataclasses import dataclass
 
 import cv2
 import numpy as np
 
-from .light import Array, Light, project, reduce, square_to, turned, unit
+from .light import Array, Light, median, project, reduce, square_to, turned, unit
 from .strips import fit_strips
 
 CELLS = 7
 MAX_MARKERS = 12
+GLANCE_MEGAPIXELS, USUAL_MARKERS = 0.8, 4  # a glance at a large picture is enough if it shows a whole set of cards
 MIN_CELL_BLURS = 3.5  # in narrower cells an edge is disturbed by its neighbours
 _DICTIONARY = cv2.aruco.getPredefinedDictionary(cv2.aruco.DICT_5X5_100)
 
@@ -46,10 +48,11 @@ def find_markers(codes: Array, thorough: bool) -> list[Sighting]:
     settings.adaptiveThreshWinSizeMin, settings.adaptiveThreshWinSizeMax = 13, 33
     settings.adaptiveThreshWinSizeStep = 20
     detector = cv2.aruco.ArucoDetector(_DICTIONARY, settings)
-    for megapixels in (3.2, 16) if thorough else (3.2,):
+    looks = [GLANCE_MEGAPIXELS] * (codes.size > 8e6 * GLANCE_MEGAPIXELS) + [3.2] + [16] * thorough
+    for megapixels in looks:
         small = reduce(codes, megapixels)
         corners, ids, _ = detector.detectMarkers(small.grey)
-        if len(corners) or small.factor == 1:
+        if len(corners) >= (USUAL_MARKERS if megapixels == GLANCE_MEGAPIXELS else 1) or small.factor == 1:
             break
     found = [
         Sighting(int(number), small.original(np.reshape(four, (4, 2)).astype(float)))
@@ -66,6 +69,7 @@ def measure_marker(light: Light, seen: Sighting | Marker) -> Marker | None:
     return marker if marker and marker.side_px / CELLS >= MIN_CELL_BLURS * marker.blur_px else None
 
 
+@functools.cache
 def _cell_edges(marker_id: int) -> tuple[Array, Array]:
     white = np.pad(cv2.aruco.generateImageMarker(_DICTIONARY, marker_id, CELLS) > 0, 1, constant_values=True)
     places, normals = [], []
@@ -86,7 +90,7 @@ def _refine(light: Light, seen: Sighting | Marker) -> Marker | None:
     cell_px = np.sum((project(to_picture, places + normals / CELLS) - centres) * across, axis=1)
     cell = float(cell_px.min())
     if isinstance(seen, Marker):
-        strips = fit_strips(light, centres, across, 0.3 * cell, min(0.45 * cell, 5 * seen.blur_px + 1))
+        strips = fit_strips(light, centres, across, 0.3 * cell, min(0.45 * cell, 5 * seen.blur_px + 1), settled=0.04)
     else:  # a wide and sparse look, to place the narrow one
         strips = fit_strips(light, centres, across, 0.2 * cell, 0.45 * cell, profiles=3, settled=0.25)
 
@@ -121,8 +125,12 @@ def _trimmed_fit(design: Array, shifts: Array, good: Array) -> tuple[Array, Arra
     for _ in range(3):
         if good.sum() < 2 * design.shape[1]:
             return solution, np.zeros_like(good), scatter
-        solution = np.linalg.lstsq(design[good], shifts[good], rcond=None)[0]
+        kept = design[good]
+        solution = np.linalg.solve(kept.T @ kept + 1e-9 * np.eye(len(solution)), kept.T @ shifts[good])
         residuals = np.abs(shifts - design @ solution)
         scatter = float(np.sqrt(np.sum(residuals[good] ** 2) / (good.sum() - design.shape[1])))
-        good = good & (residuals < 6 * np.median(residuals[good]) + 0.02)
+        strays = good & (residuals > 6 * median(residuals[good]) + 0.02)
+        if not strays.any():
+            break
+        good = good & ~strays
     return solution, good, scatter

@@ -8,7 +8,7 @@ from ...calibration.ladder import Ladder
 from ...calibration.plate import may_hide_coarser
 from ...errors import Text, join
 from ...standards import endoscope as standard
-from ...standards.decision import Measured
+from ...standards.decision import Measured, rectangular
 from ...standards.results import Listing, Plot, Series, Shape, Verdict
 from ...standards.rounding import rounded
 from ...vision.gratings import Patch
@@ -118,7 +118,7 @@ def limit_of(frame: Frame, ladder: Ladder, target: Target) -> Limit:
         wider = max(swing / math.hypot(*(u for name, u in steps.items() if name != INTERPOLATION)), 1)
         steps = {name: u if name == INTERPOLATION else wider * u for name, u in steps.items()}
     budget = {name: value * u * math.log(2) / target.per_octave for name, u in steps.items()}
-    budget["reference"] = value * standard.rectangular(target.settings.width_mpe_um) / (500 / value)
+    budget["reference"] = value * rectangular(target.settings.width_mpe_um) / (500 / value)
     cut = not target.usaf and may_hide_coarser(ladder, frame.stop)
     return Limit(Measured.of(value, budget), last, bounded or (_CUT if cut else None), lingers)
 
@@ -172,7 +172,7 @@ def _crossing(
         return group, {}, _PIXELS
     if excess > 1.5 * fall:
         return group, {}, _ENDED
-    return group + min(excess / fall, 1) / 2, steps | {INTERPOLATION: standard.rectangular(0.6)}, None
+    return group + min(excess / fall, 1) / 2, steps | {INTERPOLATION: rectangular(0.6)}, None
 
 
 def _fault(frame: Frame, ladder: Ladder, target: Target, last: int) -> Text | None:

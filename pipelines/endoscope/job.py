@@ -3,11 +3,12 @@
 from decimal import Decimal
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from ...errors import Refusal
 from ...standards import endoscope as standard
 from ..job import FileName, Float, Job, Line, NotNegative, Number, Positive, PositiveFloat, Section, about, spelt
+from ..keys import ONE_OR_MORE
 
 MOST_FRAMES = 18
 DISTANCE_MPE_MM = 0.1
@@ -19,17 +20,16 @@ def _distinct(diameters: tuple[float, ...]) -> tuple[float, ...]:
     return tuple(sorted(diameters))
 
 
-_listed = BeforeValidator(lambda given: given if isinstance(given, list | tuple) else [given])
 Length = Annotated[Float, Field(ge=0.05, le=2000)]
-Diameters = Annotated[tuple[Length, ...], Field(max_length=40), AfterValidator(_distinct), _listed]
-Files = Annotated[tuple[FileName, ...], Field(max_length=MOST_FRAMES), _listed]
-Numbers = Annotated[tuple[Number, ...], Field(max_length=100), _listed]
-Positives = Annotated[tuple[Positive, ...], Field(max_length=100), _listed]
+Diameters = Annotated[tuple[Length, ...], Field(max_length=40), AfterValidator(_distinct), ONE_OR_MORE]
+Files = Annotated[tuple[FileName, ...], Field(max_length=MOST_FRAMES), ONE_OR_MORE]
+Numbers = Annotated[tuple[Number, ...], Field(max_length=100), ONE_OR_MORE]
+Positives = Annotated[tuple[Positive, ...], Field(max_length=100), ONE_OR_MORE]
 Angle = Annotated[Positive, Field(lt=180)]
-Angles = Annotated[tuple[Angle, ...], Field(max_length=100), _listed]
+Angles = Annotated[tuple[Angle, ...], Field(max_length=100), ONE_OR_MORE]
 Index = Annotated[Positive, Field(le=100)]
 Efficacy = Annotated[Positive, Field(le=10)]  # 55 is a percentage typed for 0.55
-Efficacies = Annotated[tuple[Efficacy, ...], Field(max_length=100), _listed]
+Efficacies = Annotated[tuple[Efficacy, ...], Field(max_length=100), ONE_OR_MORE]
 Side = Annotated[
     Literal["up", "down", "left", "right"], spelt({"up": ("上",), "down": ("下",), "left": ("左",), "right": ("右",)})
 ]
@@ -62,16 +62,16 @@ class Nominal(Section):
         return by_item.get(item_id)
 
 
-class Shot(Section):
+class AtDistance(Section):
     image: Annotated[FileName, about("The picture", "图片")]
     distance_mm: Annotated[Length, about("From the window to the target, mm", "末端至测标的距离，mm")]
 
 
-class RepeatedShot(Shot):
+class InRepeat(AtDistance):
     repeat: Annotated[int, about("Which repeat it belongs to", "属于第几次测量", ge=1, le=MOST_FRAMES)] = 1
 
 
-class RingShot(RepeatedShot):
+class RingShot(InRepeat):
     diameters_mm: Annotated[Diameters, about("The rings in sight, if one is hidden", "有圆环被遮挡时，可见的圆环")] = ()
 
 
@@ -106,7 +106,7 @@ class Rings(Section):
 class Distortion(Section):
     """The four-dot target of 6.2.2 i or, with a pitch, a square grid of dots."""
 
-    frames: Annotated[tuple[RepeatedShot, ...], _FRAMES] = ()
+    frames: Annotated[tuple[InRepeat, ...], _FRAMES] = ()
     circle_mm: Annotated[Length, about("Diameter of the circle, mm", "分划圆直径，mm")] = 50
     dot_mm: Annotated[Length, about("Diameter of each dot, mm", "圆斑直径，mm")] = 4
     dot_radius_mm: Annotated[Length, about("From the centre to each dot, mm", "圆斑至圆心的距离，mm")] = 17.5
@@ -123,7 +123,7 @@ class Distortion(Section):
 
 
 class Resolution(Section):
-    frames: Annotated[tuple[Shot, ...], _FRAMES] = ()
+    frames: Annotated[tuple[AtDistance, ...], _FRAMES] = ()
     widest_um: Annotated[
         PositiveFloat | None, about("JB/T 9328 plate: its widest bar, µm", "JB/T 9328 分辨力板的最大线宽，µm")
     ] = None
@@ -221,7 +221,9 @@ class Readings(Section):
     imaging_efficacy: Annotated[Efficacies, about("Imaging efficacy", "成像镜体光效")] = ()
     overall_efficacy: Annotated[Efficacies, about("Or overall efficacy", "或综合镜体光效")] = ()
     distortion_percent: Annotated[Numbers, about("Unit relative distortion, %", "单位相对畸变，%")] = ()
-    cri: Annotated[tuple[Index, ...], about("Colour rendering index Ra", "显色指数 Ra", max_length=100), _listed] = ()
+    cri: Annotated[
+        tuple[Index, ...], about("Colour rendering index Ra", "显色指数 Ra", max_length=100), ONE_OR_MORE
+    ] = ()
     angle_mpe_deg: Annotated[
         Positive, about("The tester's greatest error in angle, °", "检测仪角度最大允许误差，°")
     ] = Decimal(standard.ANGLE_MPE_DEG)

@@ -3,10 +3,9 @@ import json
 import cv2
 import numpy as np
 import pytest
-from click.testing import CliRunner
+from helpers import invoke
 
 from graticule import Refusal
-from graticule.cli import main
 from graticule.datasets.line_scales import Micrometer, Microscope, micrometer_picture
 from graticule.datasets.sensor import Sensor, encode
 from graticule.pipelines.scale.lines import measure_lines
@@ -95,6 +94,13 @@ def test_a_beat_with_the_pixels_gives_no_pixel_size():
         measure(cv2.resize(fine, (275, 100), interpolation=cv2.INTER_AREA))
 
 
+@pytest.mark.parametrize("dark_field", [False, True])
+def test_close_lines_whose_fifths_are_longer_are_the_finest(dark_field):
+    scale, sensor = Micrometer(width_um=6, numerals=False), Sensor(1.2, 0.005, "linear")
+    picture = slide(scale, pixel_um=1.6, size=(400, 64), turn_deg=0.5, dark_field=dark_field, sensor=sensor)
+    assert measure(picture).item("pixel_size").value == pytest.approx(1.6, rel=3e-4)
+
+
 def test_the_base_line_of_a_blurred_ruler_is_no_merged_band():
     ruler = slide(Micrometer(41, width_um=1, one_sided=True), sensor=Sensor(1.5, 0.005, "linear"))
     assert measure(ruler).item("pixel_size").value == pytest.approx(0.8, rel=3e-4)
@@ -110,9 +116,9 @@ def test_no_scale_is_refused(fill):
 def test_the_command(tmp_path):
     (tmp_path / "slide.png").write_bytes(encode(slide()))
     command = ["measure", "lines", str(tmp_path / "slide.png"), "--json", "--pitch"]
-    run = CliRunner().invoke(main, [*command, "0.01mm", "-o", str(tmp_path / "out")])
+    run = invoke(*command, "0.01mm", "-o", tmp_path / "out")
     size = next(item for item in json.loads(run.stdout)["items"] if item["id"] == "pixel_size")
     assert run.exit_code == 0
     assert (size["value"], size["U"]) == pytest.approx((0.8, 0.0008), abs=2e-5)
     assert {path.name for path in (tmp_path / "out").iterdir()} == {"lines.jpg", "errors.png", "result.json"}
-    assert CliRunner().invoke(main, [*command, "10"]).exit_code == 2
+    assert invoke(*command, "10").exit_code == 2
