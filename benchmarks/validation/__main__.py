@@ -12,10 +12,13 @@ from . import page
 from .figures import quantities
 from .trials import METHODS, run_trial
 
+# A scene of rings gives at most one pupil and one direction, and a fifth give none.
+SCENES = dict.fromkeys(METHODS, 200) | {"rings": 400}
+
 
 @click.command()
 @click.argument("methods", nargs=-1, type=click.Choice(METHODS))
-@click.option("--scenes", default=200, show_default=True, help="For each method.")
+@click.option("--scenes", type=int, help="For each method [200; rings 400].")
 @click.option("--first-seed", default=1000, show_default=True)
 @click.option("--jobs", type=int, help="Processes [one for each core].")
 @click.option("--trace", is_flag=True, help="Print each refusal, and each error past U, with its scene.")
@@ -26,7 +29,8 @@ def main(methods, scenes, first_seed, jobs, trace, write):
     click.echo("\n".join(page.HEAD))
     with ProcessPoolExecutor(jobs, get_context("spawn")) as pool:
         for method in methods or METHODS:
-            trials = list(pool.map(partial(run_trial, method), range(first_seed, first_seed + scenes)))
+            seeds = range(first_seed, first_seed + (scenes or SCENES[method]))
+            trials = list(pool.map(partial(run_trial, method), seeds))
             found = quantities(trials)
             measured = [quantity for quantity in found if quantity.answered]
             click.echo("\n".join(page.row(method, quantity) for quantity in measured))
