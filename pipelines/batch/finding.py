@@ -6,14 +6,14 @@ from collections.abc import Iterator
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from ...datasets.files import PICTURE_SUFFIXES
 from ...errors import Refusal, Text, join
 from ...standards.summary import Line
 from .plan import JOB_FILE, Plan
 from .store import STATE
 
 MOST_INPUTS = 1_000_000
-PICTURES = (*PICTURE_SUFFIXES, ".pdf")
+# Not from datasets.files, whose imports would slow a rerun.
+PICTURES = {".bmp", ".gif", ".heic", ".heif", ".jpeg", ".jpg", ".pdf", ".pgm", ".png", ".ppm", ".tif", ".tiff", ".webp"}
 # What file managers, archivers and file servers leave about, besides hidden files.
 _LITTER = {"__MACOSX", "@eaDir", "$RECYCLE.BIN", "#recycle", "System Volume Information"}
 _DOCUMENTS = {"record.pdf", "certificate.pdf", "notice.pdf"}
