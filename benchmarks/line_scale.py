@@ -10,8 +10,8 @@ from _timing import watched
 from graticule.datasets.line_scales import Microscope, RuledLine, graduation_frame
 from graticule.datasets.sensor import encode
 
-BASELINE_CPU_S = 53
-BASELINE_MB = {100: 101, 1001: 107}
+BASELINE_CPU_S = 44
+BASELINE_MB = {100: 98, 1001: 106}
 LIMIT_S = 60
 DISTINCT_FRAMES = 20  # each is read and measured afresh under many names
 JOB = 'kind = "line-scale"\ngrade = 1\n[microscope]\nframes = "frames.csv"\npixel_um = 0.7\ntone = "linear"\n'
