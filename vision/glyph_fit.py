@@ -11,7 +11,7 @@ from .fitting import fit_patches
 from .light import UNIT_SQUARE, Array, Light, project, turned, unit
 
 BAND_BLURS = 4
-SETTLED = 0.06  # a last step of a tenth of the blur leaves a thousandth
+SETTLED = 0.06  # of a stride: an edge then moved by about a tenth of the blur
 CACHED_PIXELS = 8400  # the derivatives of so many still fit in a core's cache
 GOLDEN_RATIO = (1 + 5**0.5) / 2
 JPEG_CORRELATION = 1.5  # neighbouring pixels share their noise, so a fit's own estimate is low by about this

@@ -86,9 +86,8 @@ def project(homography: Array, points: Array) -> Array:
     if homography.ndim == 2:
         mapped = points @ homography[:, :2].T + homography[:, 2]
         return np.asarray(mapped[..., :2] / mapped[..., 2:])
-    mapped = (
-        homography[..., :2] @ points.swapaxes(-1, -2) + homography[..., 2:]
-    )  # numpy is slow along a short last axis
+    # Transposed, since numpy is slow along a short last axis.
+    mapped = homography[..., :2] @ points.swapaxes(-1, -2) + homography[..., 2:]
     return np.asarray((mapped[:, :2] / mapped[:, 2:]).swapaxes(1, 2))
 
 

@@ -60,7 +60,7 @@ class Sizes:
     ) -> Estimate:
         """The distance between two of an E's edges, which are numbered as `TumblingE.points` lists them."""
         (a, b), (c, d) = (self._placed[optotype].points[:, [first, last]] @ _COMPLEX).transpose(1, 2, 0)
-        along = b - a + d - c
+        along = b - a + d - c  # dividing by it turns the edges level, so their distance is the imaginary part
         distances = np.abs(((c + d - a - b) / along).imag * np.abs(along)) / 2
         return self.survey.plane.estimate(distances) + self._edge_errors(
             optotype, (first, last) if which is None else which, ink
