@@ -97,8 +97,7 @@ def _library(name: str, modules: list[str], optional: bool) -> str:
         return Text("not installed, and optional", "未安装（可选）")
     with warnings.catch_warnings(action="ignore"):
         for module in modules if name != "colour-science" else ():  # which changes numpy's print options
-            if module != "pylab":  # matplotlib's second name, which opens a window
-                import_module(module)
+            import_module(module)
     return metadata.version(name)
 
 

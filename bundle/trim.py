@@ -11,7 +11,6 @@ _OF_PYTHON = """
 """  # the last two are part of Windows 10
 _OF_PACKAGES = """
     cv2/opencv_videoio_ffmpeg*.dll cv2/data/*.xml
-    matplotlib/mpl-data/sample_data matplotlib/mpl-data/images matplotlib/backends/_tkagg*.pyd
     skimage/data/*.png skimage/data/*.jpg skimage/data/*.tif skimage/data/*.np[yz] skimage/data/*.xml
     PIL/_imagingtk*.pyd numpy/f2py/src colour/examples colour/htmlcov
     imagecodecs/_jpegxs.* imagecodecs/_heif.* imagecodecs/_jetraw.*

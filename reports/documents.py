@@ -10,6 +10,7 @@ from ..errors import Language, Text, join, say
 from ..standards.particulars import lacks
 from ..standards.results import Certification, Component, Item, Listing, Result, map_texts
 from ..standards.rounding import places_for, plain, rounded, with_uncertainty
+from .plots import scaled
 from .typeset import TEMPLATES, typeset
 from .wording import VERDICTS, digits, with_unit
 
@@ -70,6 +71,8 @@ def document_data(
     }
     data = map_texts(shared, written)
     assert isinstance(data, dict)
+    for own, part in zip(data["results"], parts.values(), strict=True):
+        own["plots"] = [scaled(plot, lang) for plot in part.plots]  # which have room for one language
     return data | {"entries": [_entry(listing) for listing in result.entries]}
 
 
@@ -121,7 +124,6 @@ def _facts(facts: Certification) -> dict[str, Any]:
 def _result(result: Result, figures: Mapping[str, bytes], prefix: str) -> dict[str, Any]:
     template = f"{result.kind}.typ"
     views = [{"file": f"{prefix}{view.name}.jpg", "name": view.name, "source": view.source} for view in result.views]
-    plots = [{"file": f"{prefix}{plot.name}.png", "name": plot.name} for plot in result.plots]
     return {
         "kind": result.kind,
         "template": template if (TEMPLATES / template).is_file() else "generic.typ",
@@ -137,7 +139,6 @@ def _result(result: Result, figures: Mapping[str, bytes], prefix: str) -> dict[s
         "tables": [dict(table) for table in result.tables],
         "budgets": _budgets(result),
         "views": [view for view in views if view["file"] in figures],
-        "plots": plots,
         "settings": [[key, _setting(value)] for key, value in result.provenance.settings.items()],
     }
 

@@ -11,7 +11,7 @@ from ..errors import Language, Refusal
 from ..standards.results import Result
 from .documents import with_parts, write_documents
 from .pictures import draw_view
-from .plots import draw_plot
+from .plots import draw_plots
 from .superseding import replacing_in, supersede
 
 REFUSED = "refused-"  # so that the picture of a refusal is never taken for that of an earlier result
@@ -23,7 +23,7 @@ def draw_figures(result: Result, lang: Language) -> dict[str, bytes]:
     for prefix, part in with_parts(result).items():
         views = [view for view in part.views if view.pixels is not None]
         figures |= {f"{prefix}{view.name}.jpg": draw_view(view, lang, result.provenance.simulated) for view in views}
-        figures |= {f"{prefix}{plot.name}.png": draw_plot(plot, lang) for plot in part.plots}
+        figures |= zip((f"{prefix}{plot.name}.png" for plot in part.plots), draw_plots(part.plots, lang), strict=True)
     return figures
 
 
@@ -38,8 +38,9 @@ def save_refusal(refusal: Refusal, folder: str | os.PathLike[str], lang: Languag
 def save_result(result: Result, folder: str | os.PathLike[str], lang: Language = "en") -> list[Path]:
     """Write a result with its pictures and, for a job, its documents. Earlier documents move to superseded/."""
     folder = Path(folder)
-    figures = draw_figures(result, lang)
+    figures: dict[str, bytes] = {}
     try:
+        figures = draw_figures(result, lang)
         documents = write_documents(result, lang, figures)
     except Refusal as refusal:  # the measurement is kept, even where its documents cannot be set
         _write(result, folder, figures)

@@ -1,10 +1,12 @@
-"""A Typst template and its data to a PDF."""
+"""A Typst template and its data to a PDF, or to pictures."""
 
+import functools
 import json
 import re
 import shutil
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 
 import pylopdf_fonts_zh_cn as fonts
@@ -16,44 +18,53 @@ TEMPLATES = Path(__file__).parent / "templates"
 
 
 def typeset(template: str, data: object, figures: Mapping[str, bytes] | None = None) -> bytes:
-    """The template reads the data with `json(bytes(sys.inputs.data))`, so no text in it is ever markup."""
-    if not figures:
-        return _compile(TEMPLATES / template, data)
-    try:
-        return _compile_beside(figures, template, data)
-    except OSError as error:
-        raise Refusal(
-            f"the temporary folder cannot be written ({error.strerror}), so the PDF was not. Free some space there.",
-            f"无法写入临时文件夹（{error.strerror}），未生成 PDF。请清理其所在的磁盘。",
-        ) from error
-
-
-def _compile_beside(figures: Mapping[str, bytes], template: str, data: object) -> bytes:
-    with tempfile.TemporaryDirectory(prefix="graticule-") as folder:  # Typst reads only below its template
-        for path in TEMPLATES.glob("*.typ"):
-            shutil.copyfile(path, Path(folder, path.name))
-        for name, figure in figures.items():
-            Path(folder, name).write_bytes(figure)
-        return _compile(Path(folder, template), data)
-
-
-def _compile(template: Path, data: object) -> bytes:
+    """The template reads the data with `json("data.json")`, so no text in it is ever markup."""
+    text = json.dumps(data, ensure_ascii=False)
     # A font's private characters are its own ornaments, not the rare name that an input method meant.
-    if private := re.search("[\ue000-\uf8ff]", json.dumps(data, ensure_ascii=False)):
+    if private := re.search("[\ue000-\uf8ff]", text):
         raise _lacking(private[0])
     try:
-        return typst.compile(
-            str(template),
-            font_paths=[str(fonts.sans_path().parent)],
-            ignore_system_fonts=True,
-            sys_inputs={"data": json.dumps(data)},
-            pdf_standards=["a-2b"],  # which makes a missing glyph an error, not a box
-        )
+        with _laid_out(template, text, figures or {}) as main:
+            # PDF/A makes a missing glyph an error, not a box.
+            return typst.compile(main, font_paths=_fonts(), pdf_standards=["a-2b"])
     except typst.TypstError as error:
         lacking = re.search(r'the text `?"(.+?)"`? could not be displayed|codepoint `?\'(.+?)\'', error.message)
         if not lacking:
             raise
         raise _lacking(_unescaped(lacking[1] or lacking[2])[0]) from error
+
+
+def render(template: str, data: object, pixels_per_inch: float) -> list[bytes]:
+    """A PNG of each page."""
+    with _laid_out(template, json.dumps(data, ensure_ascii=False), {}) as main:
+        pages = typst.compile(main, font_paths=_fonts(), format="png", ppi=pixels_per_inch)
+    return pages if isinstance(pages, list) else [pages]
+
+
+@functools.cache
+def _fonts() -> typst.Fonts:
+    return typst.Fonts(include_system_fonts=False, font_paths=[str(fonts.sans_path().parent)])
+
+
+@contextmanager
+def _laid_out(template: str, data: str, figures: Mapping[str, bytes]) -> Iterator[str]:
+    """The path of a copy of the template beside its files, since Typst reads only below that.
+
+    The data is a file too. As `sys.inputs` it would void all that Typst remembers of earlier documents.
+    """
+    files = {**figures, "data.json": data.encode(errors="replace")}
+    try:
+        with tempfile.TemporaryDirectory(prefix="graticule-") as folder:
+            for path in TEMPLATES.glob("*.typ"):
+                shutil.copyfile(path, Path(folder, path.name))
+            for name, content in files.items():
+                Path(folder, name).write_bytes(content)
+            yield str(Path(folder, template))
+    except OSError as error:
+        raise Refusal(
+            f"the temporary folder cannot be written ({error.strerror}), so no PDF or plot was. Free some space there.",
+            f"无法写入临时文件夹（{error.strerror}），未生成 PDF 和曲线图。请清理其所在的磁盘。",
+        ) from error
 
 
 def _lacking(character: str) -> Refusal:

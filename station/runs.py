@@ -16,7 +16,6 @@ from .office.issuing import Filing, file_documents, write_draft
 from .pictures import keep_refusal, keep_result
 
 AT_ONCE = 2
-DRAWING = threading.Lock()  # matplotlib serves one thread at a time
 CHANGED = Text(
     "The job was changed meanwhile, so nothing was issued. Check it, and issue again.",
     "任务在此期间有改动，未出具文件。请检查后重新出具。",
@@ -109,14 +108,13 @@ def _checked(job: StoredJob) -> Result:
 def _write(job: StoredJob, result: Result, issue: Issue) -> Progress:
     if issue.edition != job.entries().edition():
         return Progress(declined=CHANGED) if issue.filing else Progress(refusal=CHANGED)
-    with DRAWING:
-        if issue.filing is None:
-            write_draft(job, result, issue.lang)
-            return Progress()
-        try:
-            file_documents(job, result, issue.lang, issue.filing)
-        except Refusal as refusal:
-            return Progress(declined=refusal.text)
+    if issue.filing is None:
+        write_draft(job, result, issue.lang)
+        return Progress()
+    try:
+        file_documents(job, result, issue.lang, issue.filing)
+    except Refusal as refusal:
+        return Progress(declined=refusal.text)
     return Progress()
 
 

@@ -1,6 +1,8 @@
 // What every record, certificate and notice shares. All data is text, and none of it is ever evaluated.
 
-#let data = json(bytes(sys.inputs.data))
+#import "plot.typ" as plots
+
+#let data = json("data.json")
 #let facts = data.facts
 #let chinese = data.lang != "en"
 #let both = data.lang == "both"
@@ -95,7 +97,9 @@
   if listing.note != "" { block(above: 0.6em, text(size: 9pt, listing.note)) }
 })
 #let listing(r, name) = r.tables.filter(listing => listing.name == name).map(print-listing).join()
-#let plot(r, name) = r.plots.filter(plot => plot.name == name).map(p => align(center, image(p.file, width: 88%))).join()
+#let plot(r, name, width: 146mm) = for own in r.plots.filter(own => own.name == name) {
+  align(center, scale(width / plots.width * 100%, reflow: true, plots.draw(own)))
+}
 
 // Pairs of a name and its value, two to a line.
 #let particulars(..pairs) = {

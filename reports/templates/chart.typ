@@ -1,6 +1,6 @@
 // An eye chart to print, or the back of a near one. Each optotype is one filled path, so that no seam can show.
 
-#let data = json(bytes(sys.inputs.data))
+#let data = json("data.json")
 #let words = data.words
 #let (width, height) = (data.width_mm * 1mm, data.height_mm * 1mm)
 #let unit = data.scale * 1mm

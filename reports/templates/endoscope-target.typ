@@ -1,4 +1,4 @@
-#let data = json(bytes(sys.inputs.data))
+#let data = json("data.json")
 
 #set document(title: data.title)
 #set text(font: "Noto Sans SC", size: 9pt, lang: data.lang)

@@ -36,7 +36,7 @@
     block(above: 0.6em, small(item.label + colon + if item.verdict == "fail" { item.verdict-text + t(", ", "，") } + item.note))
   }
   let curves = r.plots.filter(each => each.name in ("contrast-1", "distortion"))
-  grid(columns: (1fr, 1fr), gutter: 3mm, ..curves.map(each => image(each.file, width: 100%)))
+  grid(columns: (1fr, 1fr), gutter: 3mm, ..curves.map(each => plot(r, each.name, width: 81mm)))
 }
 
 #let repeats-table(r, items) = {

@@ -1,4 +1,4 @@
-#let data = json(bytes(sys.inputs.data))
+#let data = json("data.json")
 #let side = data.size_mm * 1mm
 #let cell = side / data.cells
 #let margin = calc.max(1.4 * cell, 6mm)

@@ -32,7 +32,7 @@ from ..office.archive import named_by_others
 from ..office.issuing import Filing
 from ..office.rounds import carry
 from ..pictures import refused_views
-from ..runs import DRAWING, Issue
+from ..runs import Issue
 from ..values import Place
 from .common import answer, api, body, desk, lang, named_job, state
 
@@ -201,8 +201,7 @@ def picture() -> Response:
 @api.get("/plot")
 def plot() -> Response:
     job = named_job()
-    with DRAWING:
-        return Response(plot_png(job.result_in(job.home / LATEST), request.args["name"], lang()), mimetype="image/png")
+    return Response(plot_png(job.result_in(job.home / LATEST), request.args["name"], lang()), mimetype="image/png")
 
 
 @api.get("/thumbnail")

@@ -110,7 +110,6 @@ def test_a_full_temporary_folder_does_not_lose_the_result(tmp_path, monkeypatch)
         raise OSError(28, "No space left on device")
 
     monkeypatch.setattr("graticule.reports.typeset.tempfile.TemporaryDirectory", full)
-    monkeypatch.setattr("graticule.reports.output.draw_figures", lambda *_: {"errors.png": b"a figure"})
     result = run_job(Path(__file__).parents[1] / "samples" / "job-1")
     with pytest.raises(Refusal, match="temporary folder"):
         save_result(result, tmp_path / "out")
