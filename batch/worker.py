@@ -1,45 +1,25 @@
-"""A worker process: it takes pickled orders on standard input, and answers each on standard output."""
+"""What a worker process answers to each input."""
 
-import os
-import pickle
-import queue
-import signal
-import threading
 import traceback
 from pathlib import Path
-from typing import Any, BinaryIO
 
 from ..errors import Refusal, Text
+from ..pipelines.processes import serve
 from .plan import Plan
 from .summary import Line
 
 
-def serve() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the batch, which then ends its workers
-    # Private copies: what a library prints must not garble an answer, and on Windows a thread that waits on
-    # standard input itself blocks the loading of DLLs.
-    orders, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
-    nowhere = os.open(os.devnull, os.O_RDWR)
-    os.dup2(nowhere, 0)
-    os.dup2(nowhere, 1)
-    waiting: queue.SimpleQueue[tuple[Plan, str]] = queue.SimpleQueue()
-    threading.Thread(target=_listen, args=(orders, waiting), daemon=True).start()
-    sound = None
-    while True:
-        plan, name = waiting.get()
+def main() -> None:
+    sound = None  # the plan whose settings have been checked
+
+    def answered(order: tuple[Plan, str]) -> Line | Refusal | None:
+        nonlocal sound
+        plan, name = order
         outcome = answer(plan, name, check=plan != sound)
         sound = None if outcome else plan
-        pickle.dump(outcome, answers)
-        answers.flush()
+        return outcome
 
-
-def _listen(orders: BinaryIO, waiting: "queue.SimpleQueue[Any]") -> None:
-    """The pipe closes when the batch ends or is killed, and no worker may outlive it."""
-    try:
-        while True:
-            waiting.put(pickle.load(orders))
-    finally:
-        os._exit(0)
+    serve(answered)
 
 
 def answer(plan: Plan, name: str, check: bool = True) -> Line | Refusal | None:
@@ -69,4 +49,4 @@ def answer(plan: Plan, name: str, check: bool = True) -> Line | Refusal | None:
 
 
 if __name__ == "__main__":
-    serve()
+    main()

@@ -11,10 +11,9 @@ _OF_PYTHON = """
 """  # the last two are part of Windows 10
 _OF_PACKAGES = """
     cv2/opencv_videoio_ffmpeg*.dll cv2/data/*.xml
-    skimage/data/*.png skimage/data/*.jpg skimage/data/*.tif skimage/data/*.np[yz] skimage/data/*.xml
     PIL/_imagingtk*.pyd numpy/f2py/src colour/examples colour/htmlcov
     imagecodecs/_jpegxs.* imagecodecs/_heif.* imagecodecs/_jetraw.*
-    networkx pydicom/data/test_files pydicom/data/charset_files
+    pydicom/data/test_files pydicom/data/charset_files
 """
 
 
@@ -25,10 +24,5 @@ def trim(home: Path) -> None:
         for path in list(home.glob(pattern)):
             if path.is_dir():
                 shutil.rmtree(path)
-            elif not _is_lazy_index(path):
+            else:
                 path.unlink(missing_ok=True)
-
-
-def _is_lazy_index(path: Path) -> bool:
-    """scikit-image reads its stubs at run time, to know what to import."""
-    return path.suffix == ".pyi" and "skimage" in path.parts

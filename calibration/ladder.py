@@ -9,11 +9,11 @@ from dataclasses import dataclass
 from typing import Self, TypeVar
 
 import numpy as np
-from scipy.optimize import least_squares
 
-from ..vision.arrays import ComplexPoints, Values
+from ..vision.arrays import ComplexPoints, Matrix, Values
 from ..vision.bars.gratings import Patch
 from ..vision.field.stop import FieldStop
+from .least_squares import least_squares
 
 U_WARP = np.array([0.25, 0.06, 0.06, 0.05, 0.01, 0.01])  # barrel, tilt (2), barrel's next term, stretch (2)
 TOLERANCE = 0.012  # of a frequency, relative; and of a direction, in radians
@@ -67,10 +67,10 @@ def number(
 
     def rungs(warp: Values) -> Values:
         """Each patch's frequency and direction in steps, less the fraction of a step that they share."""
-        waves = np.log(on_target(points, seen, warp))
-        counts = np.stack([waves.real, waves.imag], axis=-1) / steps
-        shared = np.angle(np.sum(np.exp(2j * np.pi * counts) * weights[:, None], axis=-2, keepdims=True))
-        return np.asarray(counts - shared / (2 * np.pi))
+        waves = on_target(points, seen, warp)
+        counts = np.stack([np.log(np.abs(waves)), np.angle(waves)], axis=-1) / steps
+        shared = np.arctan2(weights @ np.sin(2 * np.pi * counts), weights @ np.cos(2 * np.pi * counts))
+        return np.asarray(counts - shared[..., None, :] / (2 * np.pi))
 
     def misses(warp: Values) -> Values:
         counts = rungs(warp)
@@ -78,6 +78,9 @@ def number(
         if paired:  # or a stretch of one whole step would pass for none
             off = np.concatenate([off, (counts[..., ::2, :] - counts[..., 1::2, :]) * (1, 0)], axis=-2)
         return np.asarray(off * steps / TOLERANCE)
+
+    def weighed(warps: Matrix) -> Matrix:
+        return np.hstack([misses(warps).reshape(len(warps), -1), warps / U_WARP])
 
     tilts = np.linspace(-0.12, 0.12, 7)
     trials = np.stack(np.meshgrid(np.linspace(-0.1, 0.6, 36), tilts, tilts, 0, 0, 0), axis=-1).reshape(-1, 6)
@@ -87,7 +90,7 @@ def number(
         trials = np.vstack([trials, trials + np.array([0, 0, 0, 0, stretch.real, stretch.imag])])
         costs = np.append(costs, costs + np.log1p(abs(stretch / U_WARP[4]) ** 2))
     costs += np.log1p(misses(trials) ** 2).sum(axis=(1, 2))
-    warp = least_squares(lambda warp: np.append(misses(warp), warp / U_WARP), trials[costs.argmin()], loss="cauchy").x
+    warp = least_squares(weighed, trials[costs.argmin()], "cauchy").values
     counts = rungs(warp)
     off = np.abs(counts - np.round(counts))
     if np.average(off[:, 0], weights=weights) > 0.17:  # frequencies at random would give a quarter
@@ -110,8 +113,10 @@ def unwarped(points: ComplexPoints, warp: Values) -> ComplexPoints:
     """Points of the field as they are on the target, to scale, for one warp or a table of them."""
     barrel, tilt_x, tilt_y, further, along, across = np.moveaxis(warp, -1, 0)[..., None]
     points = points + (along + 1j * across) * points.conj()
-    flat = points / (1 - barrel * np.abs(points) ** 2 - further * np.abs(points) ** 4)
-    return np.asarray(flat / (1 + tilt_x * flat.real + tilt_y * flat.imag))
+    square = np.abs(points) ** 2
+    return np.asarray(
+        points * (1 / (1 - square * (barrel + further * square) + tilt_x * points.real + tilt_y * points.imag))
+    )
 
 
 def warped(flat: ComplexPoints, warp: Values) -> ComplexPoints:

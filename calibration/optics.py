@@ -5,6 +5,7 @@ the pupil, how far lenses depart from a formula) enters the fit as more observat
 A quantity's variance then splits exactly into one share for each kind of observation, which is its budget.
 """
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
@@ -12,9 +13,9 @@ from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.optimize import least_squares
 
 from ..vision.arrays import ComplexPoints, Indices, Mask, Matrix, Values
+from .least_squares import STEP, least_squares
 
 # Neighbouring points share their errors, so a mark counts as no more than so many independent ones.
 POINTS_IN_A_CIRCLE = 8
@@ -80,6 +81,7 @@ UNKNOWN_PUPIL_MM = (3.0, 4.0)
 WALK_MM = (2.0, 1.5)
 BOW_AT_MM = 25  # from a target's centre
 FREE = 1e3
+SHARED_TERMS, POSE_TERMS = 15, 6  # of a model: for all its sightings, and for each
 LEAST_SCATTER = 2e-4  # of the field's radius
 
 
@@ -100,9 +102,10 @@ class Lens:
 
     def angle(self, radius: Values | float) -> Values:
         linear = self.scale * np.asarray(radius)
-        root = np.sqrt(abs(self.projection)) + 1e-9
+        root = math.sqrt(abs(self.projection)) + 1e-9
         bent = np.arctan(root * linear) if self.projection > 0 else np.arctanh(np.clip(root * linear, -0.999, 0.999))
-        angle = bent / root * np.polynomial.polynomial.polyval(np.square(radius), (1, 0, *self.departures))
+        square, (fourth, sixth, eighth) = np.square(radius), self.departures
+        angle = bent / root * (1 + square**2 * (fourth + square * (sixth + square * eighth)))
         if self.nearness:
             angle = np.arctan2(np.sin(angle) * (1 + self.nearness * (1 - np.square(radius))), np.cos(angle))
         return np.asarray(angle)
@@ -112,7 +115,7 @@ class Lens:
         local = points - self.centre
         local = local + self.stretch * np.conj(local)
         radius = np.abs(local) + 1e-12
-        return np.asarray(local * np.tan(np.minimum(self.angle(radius), 1.55)) / radius)
+        return np.asarray(local * (np.tan(np.minimum(self.angle(radius), 1.55)) / radius))
 
     def off_axis(self, points: ComplexPoints) -> Values:
         """The angle between each ray and the axis of view, which is the ray to the centre of the field."""
@@ -143,10 +146,10 @@ class Model:
     @classmethod
     def of(cls, values: Values, targets: Indices) -> Self:
         scale, projection, *departures, x, y, along, across, pupil, walk, zero, shift = values[:13]
-        distance, right, down, lean_x, lean_y, turn = values[15:].reshape(-1, 6).T
+        distance, right, down, lean_x, lean_y, turn = values[SHARED_TERMS:].reshape(-1, POSE_TERMS).T
         lens = Lens(scale, projection, tuple(departures), complex(x, y), complex(along, across))
         poses = (distance + zero, right + 1j * down, lean_x + 1j * lean_y, turn)
-        return cls(lens, pupil, walk, shift, values[13:15][targets], *poses)
+        return cls(lens, pupil, walk, shift, values[13:SHARED_TERMS][targets], *poses)
 
     def lens_at(self, distance_mm: float) -> Lens:
         """As a target at that distance shows it, with every angle taken from the one pupil."""
@@ -160,17 +163,18 @@ class Model:
     def on_target(self, points: ComplexPoints, sighting: Indices | int) -> ComplexPoints:
         """Points of a picture in mm on its target."""
         slopes, tilt = self.lens.slopes(points), self.tilts[sighting]
-        spread = slopes / (1 - (slopes * np.conj(tilt)).real)
+        spread = slopes * (1 / (1 - (slopes * np.conj(tilt)).real))
         seen = spread * self.depths_mm[sighting] - self.offsets_mm[sighting]
-        bow = self.bows_mm[sighting] * np.abs(seen / BOW_AT_MM) ** 2
+        bow = self.bows_mm[sighting] * (np.abs(seen) / BOW_AT_MM) ** 2
         seen += spread * (bow + self.walk_mm * (1 - np.abs(points - self.lens.centre) ** 2))
-        flat = seen + tilt * (seen * np.conj(tilt)).real / (1 + np.sqrt(1 + np.abs(tilt) ** 2))
+        flat = seen + (self.tilts / (1 + np.hypot(1, np.abs(self.tilts))))[sighting] * (seen * np.conj(tilt)).real
         return np.asarray(flat * np.exp(-1j * self.turns)[sighting])
 
     def misses(self, marks: Marks) -> Values:
         """How far each point is from where its mark should be, in the picture."""
-        points, step = marks.points - self.edge_shift * marks.normals * marks.is_edge, 1e-4
-        here, beyond = (self.on_target(points + shift * marks.normals, marks.sighting) for shift in (0, step))
+        step = 1e-4
+        shifts = np.array([[0], [step]]) - self.edge_shift * marks.is_edge
+        here, beyond = self.on_target(marks.points + shifts * marks.normals, marks.sighting)
         offsets = here - marks.centres_mm
         apart = np.where(marks.radii_mm > 0, np.abs(offsets) - marks.radii_mm, (offsets * marks.axes.conj()).real)
         return np.asarray(apart * step / (np.abs(beyond - here) + 1e-12))
@@ -236,19 +240,35 @@ def fit_optics(sightings: Sequence[Sighting], known: Known) -> Optics:
     targets = np.array([each.target for each in sightings])
     carried = np.flatnonzero(targets == 0) if known.on_rail else np.zeros(0, int)
 
-    def residuals(trial: Values) -> Values:
-        model = Model.of(trial, targets)
-        seen = model.misses(marks) * marks.weights / scatter[marks.sighting]
-        rocking = np.diff(model.tilts[carried]) / ROCKING
-        return np.concatenate([seen, (trial - expected) / sigmas, rocking.real, rocking.imag])
+    def seen(trial: Values) -> Values:
+        return np.asarray(Model.of(trial, targets).misses(marks) * marks.weights / scatter[marks.sighting])
 
+    def known_beforehand(trial: Values) -> Values:
+        rocking = np.diff(Model.of(trial, targets).tilts[carried]) / ROCKING
+        return np.concatenate([(trial - expected) / sigmas, rocking.real, rocking.imag])
+
+    def residuals(trials: Matrix) -> Matrix:
+        return np.array([np.append(seen(trial), known_beforehand(trial)) for trial in trials])
+
+    linear = np.array([known_beforehand(expected + step) for step in np.eye(len(values))]).T
     for _ in range(2):  # the second time with the scatter that the first one showed
-        fit = least_squares(residuals, values, x_scale="jac", ftol=1e-6, max_nfev=40)
-        values, misses = fit.x, Model.of(fit.x, targets).misses(marks)
+        fit = least_squares(
+            residuals, values, settled=1e-6, jacobian=lambda at: np.vstack([_slopes(seen, at, marks.sighting), linear])
+        )
+        values, misses = fit.values, Model.of(fit.values, targets).misses(marks)
         rms = np.sqrt(np.bincount(marks.sighting, misses**2) / np.bincount(marks.sighting))
         scatter = np.maximum(rms, LEAST_SCATTER)
     kinds = np.array(["scatter"] * len(misses) + list(kinds) + ["plane"] * 2 * len(carried[1:]))
-    return Optics(values, fit.fun, fit.jac, kinds, tuple(rms), targets)
+    return Optics(values, fit.residuals, fit.jacobian, kinds, tuple(rms), targets)
+
+
+def _slopes(seen: Callable[[Values], Values], values: Values, sighting: Indices) -> Matrix:
+    """A pose moves only its own sighting's points, so all poses are tried at once."""
+    columns = np.arange(len(values))
+    owner, term = np.divmod(columns - SHARED_TERMS, POSE_TERMS)
+    trial = np.where(owner < 0, columns, SHARED_TERMS + term)
+    moved = np.array([seen(values + STEP * (trial == own)) for own in range(SHARED_TERMS + POSE_TERMS)])
+    return np.asarray((moved - seen(values)).T[:, trial] / STEP * ((owner < 0) | (owner == sighting[:, None])))
 
 
 def _beforehand(sightings: Sequence[Sighting], known: Known) -> list[tuple[float, float, str]]:

@@ -2,19 +2,19 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from itertools import count
+from itertools import compress, count
 
 import numpy as np
-from scipy.optimize import least_squares
-from scipy.sparse.csgraph import connected_components
 
-from ..vision.arrays import ComplexPoints, Light, Values
+from ..vision.arrays import ComplexPoints, Light, Matrix, Values
 from ..vision.bars.gratings import Patch, grating_at, is_evident
 from ..vision.field.stop import FieldStop
 from ..vision.fitting import robust_spread
 from ..vision.hints import Hints
+from ..vision.light import median
 from ..vision.rays import compass, pairs
 from .ladder import Ladder, number, on_target, unwarped
+from .least_squares import least_squares
 
 DIRECTIONS, PER_OCTAVE = 4, 12
 LEAST_RUN = 3  # successive units, to make a plate
@@ -36,8 +36,10 @@ def _separate(patches: Sequence[Patch]) -> list[list[Patch]]:
     if not patches:
         return []
     centres, sizes = np.array([patch.centre for patch in patches]), np.array([patch.size for patch in patches])
-    count, labels = connected_components(np.abs(centres - centres[:, None]) < 7 * np.median(sizes))
-    return [[patch for patch, own in zip(patches, labels, strict=True) if own == label] for label in range(count)]
+    near, labels = np.abs(centres - centres[:, None]) < 7 * median(sizes), np.arange(len(patches))
+    while ((least := np.where(near, labels, len(labels)).min(axis=1)) < labels).any():
+        labels = least
+    return [list(compress(patches, labels == label)) for label in sorted(set(labels.tolist()))]
 
 
 def _from_coarsest(numbered: dict[tuple[int, int], Patch], warp: Values) -> Ladder | None:
@@ -96,13 +98,13 @@ def _expected(ladder: Ladder, stop: FieldStop, group: int, direction: int) -> tu
     wave = on_target(points[nearest], np.array([start]), ladder.warp) * 2 ** ((group - nearest[0]) / PER_OCTAVE)
     place = complex(np.median(np.real(places)), np.median(np.imag(places)))
 
-    def misses(trial: Values) -> Values:
-        point, seen = trial.view(complex)[:, None]
-        return np.append(unwarped(point, ladder.warp) - place, on_target(point, seen, ladder.warp) - wave).view(float)
+    def misses(trials: Matrix) -> Matrix:
+        point, seen = trials.view(complex).T
+        return np.column_stack([unwarped(point, ladder.warp) - place, on_target(point, seen, ladder.warp) - wave]).view(
+            float
+        )
 
-    point, seen = least_squares(misses, np.append(points[group, ways[0]], start).view(float), diff_step=1e-4).x.view(
-        complex
-    )
+    point, seen = least_squares(misses, np.append(points[group, ways[0]], start).view(float)).values.view(complex)
     return complex(stop.centre + stop.radius * point), complex(seen)
 
 
@@ -120,14 +122,13 @@ def _trend(patches: dict[tuple[int, int], Patch], stop: FieldStop, threshold: fl
     places, squares = places - places.mean(), waves**2 / np.mean(np.abs(waves) ** 2)
     changes = np.column_stack([squares.real, squares.imag, places.real, places.imag])
 
-    def trend(terms: Values) -> Values:
-        return np.asarray(np.exp(terms[0] - terms[1] * np.abs(squares) + changes @ terms[2:]))
+    design = np.column_stack([np.ones(len(faint)), -np.abs(squares), changes])
 
-    def misses(terms: Values) -> Values:
-        return np.append((trend(terms) - contrasts) / (threshold / 10), terms[2:])
+    def misses(trials: Matrix) -> Matrix:
+        return np.hstack([(np.exp(trials @ design.T) - contrasts) / (threshold / 10), trials[:, 2:]])
 
-    terms = least_squares(misses, [0, 2, 0, 0, 0, 0], loss="cauchy").x
-    return dict(zip(faint, trend(terms).tolist(), strict=True))
+    terms = least_squares(misses, np.array([0, 2, 0, 0, 0, 0]), "cauchy").values
+    return dict(zip(faint, np.exp(design @ terms).tolist(), strict=True))
 
 
 def may_hide_coarser(ladder: Ladder, clearance: Callable[[ComplexPoints], Values]) -> bool:

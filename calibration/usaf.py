@@ -10,7 +10,6 @@ from itertools import combinations
 
 import cv2
 import numpy as np
-from scipy.cluster.hierarchy import DisjointSet
 
 from ..vision.arrays import ComplexPoints, Light, Mask, Values
 from ..vision.bars.tribars import Guess, Tribar, fit_tribars, pattern
@@ -95,6 +94,8 @@ def _paired(seen: list[Tribar]) -> list[Element]:
 
 def _one_plate(elements: list[Element], hints: Hints) -> tuple[list[Element], ComplexPoints]:
     """The plate at the seed, or else the one with the most elements; and where those of other plates lie."""
+    from scipy.cluster.hierarchy import DisjointSet
+
     if not elements:
         return [], np.zeros(0, complex)
     centres, widths = np.array([bars.centre for bars, _ in elements]), np.array([b.size / 2.5 for b, _ in elements])

@@ -59,7 +59,7 @@ def draw_plot(plot: Plot, lang: Language) -> bytes:
 def scaled(plot: Plot, lang: Language) -> dict[str, Any]:
     """As plain data, with each place as its shares of the frame from the lower left."""
     points = [point for series in plot.series for point in _points(series)]
-    across = Axis.around([x for x, *_ in (*points, *plot.x_ticks)])
+    across = Axis.around([x for x, _, _ in points] + [x for x, _ in plot.x_ticks])
     up = Axis.around([y + sign * U for _, y, U in points for sign in (-1, 1)])
     return {
         "name": plot.name,

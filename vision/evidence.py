@@ -11,6 +11,7 @@ from typing import Literal
 import numpy as np
 
 from .arrays import Light, Values
+from .light import median
 
 # Below this share the pixels hold something else as well, or instead. Real prints and optics leave up to a fifth.
 LEAST_EXPLAINED = 0.75
@@ -66,4 +67,4 @@ def weigh(light: Light, model: Light, ground: Light | float, noise: float, *riva
 
 def noise_of(residuals: Values) -> float:
     """From the steps between neighbours along the last axis, which a smooth misfit hardly changes."""
-    return 1.4826 / math.sqrt(2) * float(np.median(np.abs(np.diff(residuals))))
+    return 1.4826 / math.sqrt(2) * median(np.abs(np.diff(residuals)))

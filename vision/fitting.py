@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .arrays import Light, Matrix, Values
+from .light import median
 
 HALO_WIDTH = 2.2  # in widths of the core: about the reach of a camera's sharpening
 NOMINAL_NOISE = 0.02  # of the contrast; it sets how much a prior counts against the pixels
@@ -32,6 +33,11 @@ def blurred_step(x: Values, halo: Values) -> tuple[Values, Values, Values]:
     index = (x * _PER_SIGMA + (_REACH * _PER_SIGMA + 0.5)).astype(np.intp)
     step, slope, by_halo, halo_slope = (table.take(index, mode="clip") for table in (*_CORE, *_HALO))
     return step + halo * by_halo, slope + halo * halo_slope, by_halo
+
+
+def plain_step(x: Values) -> Values:
+    """The same with no halo, and between the table's entries."""
+    return np.asarray(np.interp(x, _X, _CORE[0]))
 
 
 # From parameters (patch, parameter, 1) to the prediction (patch, pixel) and its derivatives, one for each parameter.
@@ -80,4 +86,4 @@ def fit_patches(
 
 def robust_spread(values: Values) -> float:
     """A standard deviation about zero that outliers do not move."""
-    return 1.4826 * float(np.median(np.abs(values)))
+    return 1.4826 * median(np.abs(values))

@@ -1,7 +1,7 @@
 """What the noise of a picture tells of its camera."""
 
+import cv2
 import numpy as np
-from scipy.fft import dctn
 
 from .arrays import Codes, Mask
 
@@ -20,7 +20,7 @@ def fine_grain(codes: Codes, inside: Mask) -> float:
     tiles = tiles[:: len(tiles) // 400 + 1].astype(np.float32)
     if len(tiles) < 2 * LEAST_TILES:
         return 0
-    power = dctn(tiles, axes=(1, 2), norm="ortho") ** 2
+    power = np.square([cv2.dct(tile) for tile in tiles])
     orders = np.arange(TILE_PX) / (2 * TILE_PX)
     frequency = np.hypot(orders, orders[:, None]) * (orders * orders[:, None] > 0)  # shading lies along the axes
     bands = [(frequency > low) & (frequency < high) for low, high in (COARSE, FINE)]

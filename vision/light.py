@@ -109,6 +109,9 @@ def fit_line(points: Points) -> tuple[Values, Values]:
     return centre, direction if direction @ (points[-1] - points[0]) >= 0 else -direction
 
 
-def median(few: Values) -> float:
-    """Of a handful of numbers, for which numpy's takes twenty times as long."""
-    return float(statistics.median(few.tolist()))
+def median(values: Values) -> float:
+    """Of all of them. numpy's takes twenty times as long for a handful, and four times for thousands."""
+    if values.size < 40:
+        return float(statistics.median(values.ravel().tolist())) if values.size else math.nan
+    ordered, upper = np.partition(values, values.size // 2, axis=None), values.size // 2
+    return float(ordered[upper]) if values.size % 2 else (float(ordered[:upper].max()) + float(ordered[upper])) / 2

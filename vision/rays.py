@@ -3,11 +3,11 @@
 A set of points is one complex array, x + iy, with pixel centres at whole numbers.
 """
 
+import math
 from typing import Any
 
 import cv2
 import numpy as np
-from skimage.measure import CircleModel
 
 from .arrays import ComplexPoints, Indices, Light, Mask, Matrix, Points, Values
 from .fitting import robust_spread
@@ -57,7 +57,9 @@ def enlarge(points: Any, factor: float) -> Any:
 def falls(profiles: Light, sigma_px: float) -> Values:
     """How steeply each profile falls, per pixel, after smoothing."""
     smooth = cv2.GaussianBlur(profiles, (0, 1), sigma_px / STEP_PX)
-    return np.asarray(-np.gradient(smooth, STEP_PX, axis=1))
+    slopes = cv2.Sobel(smooth, -1, 1, 0, ksize=1, scale=-0.5 / STEP_PX, borderType=cv2.BORDER_REPLICATE)
+    slopes[:, [0, -1]] *= 2  # the ends have one neighbour
+    return np.asarray(slopes)
 
 
 def summit(profiles: Values, index: Indices) -> Values:
@@ -68,14 +70,19 @@ def summit(profiles: Values, index: Indices) -> Values:
 
 
 def fit_circle(points: ComplexPoints) -> tuple[complex, float]:
-    """The centre and radius. Points in a line give a radius of 0."""
-    circle = CircleModel.from_estimate(pairs(points))
-    return (complex(*circle.center), float(circle.radius)) if circle else (complex(points.mean()), 0)
+    """The centre and radius, by Kåsa's linear fit. Points in a line give a radius of 0."""
+    own = points - (middle := complex(points.mean()))
+    spread, skew = np.vdot(own, own).real, own @ own  # the normal equations are two, and solved as one complex number
+    if spread - abs(skew) <= 1e-12 * spread:
+        return middle, 0
+    pull = np.abs(own) ** 2 @ own
+    centre = complex((spread * pull - skew * pull.conjugate()) / (spread**2 - abs(skew) ** 2))
+    return middle + centre, math.sqrt(spread / len(own) + abs(centre) ** 2)
 
 
 def consensus_circle(points: ComplexPoints, tolerance: float) -> tuple[complex, float, Mask]:
     """The circle on which most of an outline's points lie, and which of them do."""
-    # RANSAC, with all trials at once: scikit-image's takes as long as the rest of finding a stop.
+    # RANSAC, with all trials at once.
     first, second, third = points[np.random.default_rng(0).integers(len(points), size=(3, 200, 1))]
     one, other = second - first, third - first
     spokes = (np.abs(one) ** 2 * other - np.abs(other) ** 2 * one) / (2j * (one.conj() * other).imag + 1e-12)

@@ -71,8 +71,8 @@ def _pixels(image: ImageFile.ImageFile, data: bytes) -> NDArray[Any]:
     if image.format in ("JPEG", "MPO"):
         _require_whole_jpeg(data)
         image.draft("L", None)  # a JPEG's luma is its only channel at full resolution
-        if image.mode == "L":
-            return _decoded_in_place(image)
+    if image.format in ("JPEG", "MPO", "PNG") and image.mode == "L" and not image.has_transparency_data:
+        return _decoded_in_place(image)
     # Pillow would keep only 8 bits of a colour.
     if image.format == "PNG" and data[24] > 8 and not image.mode.startswith("I"):
         image.load()  # which finds truncation

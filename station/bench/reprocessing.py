@@ -18,13 +18,13 @@ from ...batch.changes import Change
 from ...batch.pages.tables import CHANGES, verdicts_first, worst_first
 from ...batch.pages.terminal import outcome_lines
 from ...batch.plan import Batch, T
-from ...batch.pool import cores
 from ...batch.procedure import carry_out, make_plan
 from ...batch.summary import OUTCOMES, Figure, Outcome
 from ...batch.writer import WORKBOOK, Writer
 from ...datasets.names import JOB_FILE, PICTURE_SUFFIXES
 from ...datasets.writing import write_atomically
 from ...errors import Language, Refusal, Text, join
+from ...pipelines.processes import cores
 from ..folder import Folder
 from ..forms.fields import job_form
 from ..forms.messages import for_the_form

@@ -1,12 +1,12 @@
 """Patches of many parallel bars, wherever they lie: their frequency, direction and contrast."""
 
+import functools
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import cv2
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy.fft import rfft2
 
 from ..arrays import Codes, ComplexPoints, Light, Matrix, Values
 from ..evidence import noise_of, weigh
@@ -18,7 +18,7 @@ PURE = 0.7  # the share of a tile's variance that one wave must explain
 NOISIEST = 0.6  # the greatest share of it that is put down to noise, and left out of that count
 FAINT = 0.3  # noise hides no bars of more contrast; what seems to have it is the layout of the patches
 FAINTEST = 0.008  # the least amplitude worth a look, as a share of the picture's range
-MOST_TILES, TILES_AT_ONCE = 160_000, 4000
+MOST_TILES, TILES_AT_ONCE = 160_000, 500
 
 
 @dataclass(frozen=True)
@@ -134,17 +134,28 @@ def _regions(waves: ComplexPoints, purity: Values) -> list[tuple[complex, comple
     return regions
 
 
+@functools.cache
+def _tile_transform() -> tuple[Values, Matrix]:
+    """A tile's window, and its padded Fourier transform as real and then imaginary parts. An FFT so small is slower."""
+    taper = np.sin(np.pi * (np.arange(TILE_PX) + 0.5) / TILE_PX)
+    window = np.outer(taper, taper).ravel()
+    waves = np.fft.rfft2(np.diag(window).reshape(-1, TILE_PX, TILE_PX), (SPECTRUM, SPECTRUM)).reshape(len(window), -1)
+    return window.astype(np.float32), np.hstack([waves.real, waves.imag]).astype(np.float32)
+
+
 def _strongest_waves(tiles: Light) -> tuple[ComplexPoints, Values]:
     """Each tile's strongest wave, and the share that it explains of the tile, and of the tile less its noise."""
-    taper = np.sin(np.pi * (np.arange(TILE_PX, dtype=np.float32) + 0.5) / TILE_PX)
-    window = np.outer(taper, taper)
-    power = np.abs(rfft2(tiles * window, (SPECTRUM, SPECTRUM))).reshape(len(tiles), SPECTRUM * (SPECTRUM // 2 + 1)) ** 2
-    rows, columns = np.divmod(power.argmax(axis=1), SPECTRUM // 2 + 1)
-    total = np.sum(tiles * tiles * window, axis=(1, 2)) * window.sum()
+    window, transform = _tile_transform()
+    flat = tiles.reshape(len(tiles), -1)
+    parts = np.square(flat @ transform)
+    power = parts[:, : parts.shape[1] // 2] + parts[:, parts.shape[1] // 2 :]
+    strongest = power.argmax(axis=1)
+    rows, columns = np.divmod(strongest, SPECTRUM // 2 + 1)
+    total = np.square(flat) @ window * window.sum()
     some = power[:, ::5]
     floor = np.partition(some, some.shape[1] // 2)[:, some.shape[1] // 2] / np.log(2)
     noise = np.minimum(floor * window.sum() ** 2 / np.sum(window**2), NOISIEST * total)
-    purities = 2 * power.max(axis=1) / (np.array([total, total - noise]) + 1e-20)
+    purities = 2 * power[np.arange(len(power)), strongest] / (np.array([total, total - noise]) + 1e-20)
     return columns / SPECTRUM + 1j * np.fft.fftfreq(SPECTRUM)[rows], purities
 
 
@@ -155,15 +166,13 @@ def _fit_wave(light: Light, centre: complex, wave: complex, size: float, held: b
     weights = np.cos(np.pi / 2 * np.abs(offsets) / size) ** 0.5
     x, y = offsets.real, offsets.imag
     # A tile gives the wave too roughly for a large patch, so look about it first.
-    trials = wave + (np.linspace(-1, 1, 9) + 1j * np.linspace(-1, 1, 9)[:, None]).ravel() * abs(wave) / (
-        40 if held else 10
-    )
-    wave = trials[
-        np.argmax(np.abs(np.exp(2j * np.pi * np.outer(trials.conj(), offsets).real) @ (values - values.mean())))
-    ]
+    steps = np.linspace(-1, 1, 9) * abs(wave) / (40 if held else 10)
+    across, down = _phasors(np.outer(wave.real + steps, x)), _phasors(np.outer(wave.imag + steps, y))
+    row, column = divmod(int(np.abs(down * (values - values.mean()) @ across.T).argmax()), len(steps))
+    wave += complex(steps[column], steps[row])
     guess, height = wave, 0j
     for _ in range(1 if held else 4):
-        carrier = np.exp(2j * np.pi * (offsets * np.conj(wave)).real)
+        carrier = _phasors(x * wave.real + y * wave.imag)
         turning = -2 * np.pi * (height * carrier).imag
         terms = np.column_stack([carrier.real, -carrier.imag, x * turning, y * turning, np.ones(len(x)), x, y])
         solution = np.linalg.lstsq(terms * weights[:, None], values * weights)[0]
@@ -177,6 +186,12 @@ def _fit_wave(light: Light, centre: complex, wave: complex, size: float, held: b
     amplitude = abs(height) + (min(third, 0) if abs(wave) < 1 / 7 else 0)
     noise = np.sqrt(2 * np.mean(rest**2) / np.sum(weights**2))
     return _Wave(centre, complex(wave), size, float(solution[4]), float(amplitude), float(noise))
+
+
+def _phasors(turns: Values) -> ComplexPoints:
+    """In single precision, in which numpy takes a tenth of the time."""
+    angles = (2 * np.pi * turns).astype(np.float32)
+    return np.asarray(np.cos(angles) + 1j * np.sin(angles), complex)
 
 
 def _against_ground(light: Light, waves: list[_Wave]) -> list[Patch]:

@@ -2,11 +2,10 @@
 
 import cv2
 import numpy as np
-from scipy import fft
-from scipy.ndimage import uniform_filter
+from numpy import fft
 
 from ..arrays import ComplexPoints, Light, Mask
-from ..rays import reduce
+from ..rays import pairs, reduce
 
 TILE_PX = 64
 MOST_TILES = 150
@@ -61,7 +60,9 @@ def _stripedness(spectra: ComplexPoints, frequency: float) -> float:
     """How far the waves run one way at each place, as bars do."""
     across, down = (fft.irfft2(spectra * 1j * way) for way in (_WAVES.real, _WAVES.imag))
     squares = (across + 1j * down) ** 2
-    return float(np.abs(uniform_filter(squares, round(1.5 / frequency), axes=(1, 2))).sum() / np.abs(squares).sum())
+    size = (round(1.5 / frequency),) * 2
+    pooled = np.array([cv2.blur(tile, size, borderType=cv2.BORDER_REFLECT) for tile in pairs(squares)])
+    return float(np.linalg.norm(pooled, axis=-1).sum() / np.abs(squares).sum())
 
 
 def _squareness(spectra: ComplexPoints) -> float:

@@ -1,5 +1,6 @@
 """The spatial frequency response of a slanted edge, after ISO 12233."""
 
+import functools
 from dataclasses import dataclass, replace
 from itertools import product
 from typing import Self
@@ -7,7 +8,7 @@ from typing import Self
 import cv2
 import numpy as np
 
-from ..arrays import Indices, Light, Values
+from ..arrays import ComplexPoints, Indices, Light, Values
 from ..evidence import Evidence, noise_of, weigh
 from ..field.stop import FieldStop
 from ..hints import Hints
@@ -69,10 +70,15 @@ class Edge:
         line *= _taper(offsets, offsets[-1])
         # Far from the edge there is only flare, which is smooth, and noise: those tails count at low frequencies alone.
         core = _taper(offsets, 4 * self.width)
-        waves = np.exp(-2j * np.pi * np.outer(FREQUENCIES, offsets))
+        waves = _waves(reach)
         tails = waves @ (line * (1 - core)) * np.exp(-np.minimum((2 * self.width * FREQUENCIES) ** 4, 50))
         spectrum = np.abs(waves @ (line * core) + tails)
         return np.asarray(spectrum / spectrum[0] / np.sinc(FREQUENCIES / BINS_PER_PX) ** 2)  # bins, then differences
+
+
+@functools.lru_cache(maxsize=1)  # an edge's budget asks for the same one many times
+def _waves(reach: int) -> ComplexPoints:
+    return np.asarray(np.exp(-2j * np.pi * np.outer(FREQUENCIES, np.arange(1 - reach, reach) / BINS_PER_PX)))
 
 
 def _taper(offsets: Values, reach: float) -> Values:

@@ -5,8 +5,6 @@ from dataclasses import dataclass
 
 import cv2
 import numpy as np
-from scipy.spatial import KDTree
-from scipy.special import ndtr
 
 from ..arrays import ComplexPoints, Light, Mask, Values
 from ..evidence import noise_of, weigh
@@ -100,6 +98,8 @@ def _guesses(light: Light) -> Iterator[Guess]:
 
 def _threes(inked: Mask) -> list[tuple[complex, complex]]:
     """The centre of each slender spot that has a like one on either side, and half the step to them."""
+    from scipy.spatial import KDTree
+
     count, labels = cv2.connectedComponents(inked.view(np.uint8), connectivity=4)
     rows, columns = np.nonzero(inked)
     own, points = np.asarray(labels, np.int32)[rows, columns], columns + 1j * rows
@@ -128,6 +128,8 @@ def _first_of_each(pixels: ComplexPoints) -> Mask:
 
 def _bars(place: Values, edges: Values, signs: Values, blur: Values | float) -> tuple[Values, Values, Values]:
     """Blurred bars at a place in widths of the blur, and their derivatives by the place and by the blur."""
+    from scipy.special import ndtr
+
     beyond = np.clip(place[..., None] + edges / np.asarray(blur)[..., None], -6, 6)
     bell = np.exp(-(beyond**2) / 2) * np.float32(1 / np.sqrt(2 * np.pi))
     return ndtr(beyond) @ signs, bell @ signs / blur, -(bell * beyond) @ signs / blur

@@ -1,5 +1,6 @@
 """The centre lines of concentric rings, dark or light, whole or in arcs."""
 
+import math
 from dataclasses import dataclass
 
 import cv2
@@ -8,6 +9,7 @@ import numpy as np
 from ..arrays import ComplexPoints, Indices, Light, Mask, Values
 from ..fitting import robust_spread
 from ..hints import Hints
+from ..light import median
 from ..rays import (
     STEP_PX,
     allowed_pixels,
@@ -31,6 +33,7 @@ SHORTEST_ARC = 1 / 22  # of a turn, as is the next
 LEAST_SEEN = 1 / 9
 LEAST_LENGTH = 4  # in widths of the line: anything shorter is a speck
 RAYS_PER_POINT = 8
+CLEARED_EVERY = 16  # samples of a ray. The distance to the stop changes evenly between them
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,10 +62,12 @@ def find_rings(light: Light, stop: FieldStop, hints: Hints) -> list[Ring]:
     ink, centre = _polarity_and_centre(light, stop, hints)
     if centre is None or stop.clearance(np.array([centre]))[0] < 0:
         return []
-    radii = np.arange(0, np.abs(stop.outline - centre).max() + 4, STEP_PX)
-    points = centre + compass(RAYS)[:, None] * radii
+    count = CLEARED_EVERY * math.ceil((np.abs(stop.outline - centre).max() + 8) / STEP_PX / CLEARED_EVERY)
+    points = np.outer(compass(RAYS).astype(np.complex64), STEP_PX * np.arange(count, dtype=np.float32)) + centre
     profiles = cv2.blur(sample(light, points), (1, 3))
-    clearance = np.where(hints.allows(pairs(points)), stop.clearance(points), -1) if hints else stop.clearance(points)
+    middles = (points[:, ::CLEARED_EVERY] + points[:, CLEARED_EVERY - 1 :: CLEARED_EVERY]) / 2
+    clearance = cv2.resize(stop.clearance(middles).astype(np.float32), (count, RAYS))
+    clearance = np.where(hints.allows(pairs(points)), clearance, -1) if hints else clearance
     arcs = _arcs(profiles * ink, clearance, stop) if clearance.max() > 0 else []
     rings = [_ring(arc, centre, ink) for arc in _join(arcs, SAME_RING * stop.radius)]
     real = [ring for ring in rings if ring.seen >= LEAST_SEEN and ring.radius > SMALLEST_RING * stop.radius]
@@ -97,12 +102,13 @@ def _polarity_and_centre(light: Light, stop: FieldStop, hints: Hints) -> tuple[i
 
 
 def _meeting_point(points: ComplexPoints, normals: ComplexPoints) -> complex:
-    terms, weights = np.column_stack([normals.imag, -normals.real]), np.ones(len(points))
-    sides = terms[:, 0] * points.real + terms[:, 1] * points.imag
+    terms, weights = np.array([normals.imag, -normals.real], float), np.ones(len(points))
+    sides = terms[0] * points.real + terms[1] * points.imag
     for _ in range(15):
-        solution = np.linalg.lstsq(terms * weights[:, None], sides * weights)[0]
-        misses = terms @ solution - sides
-        weights = 1 / np.hypot(1, misses / (robust_spread(misses) + 1e-6))
+        weighted = terms * weights
+        solution = np.linalg.lstsq(weighted @ terms.T, weighted @ sides)[0]
+        misses = solution @ terms - sides
+        weights = 1 / (1 + (misses / (robust_spread(misses) + 1e-6)) ** 2)
     return complex(*solution)
 
 
@@ -113,9 +119,9 @@ def _arcs(profiles: Light, clearance: Values, stop: FieldStop) -> list[_Arc]:
     ground = cv2.morphologyEx(smooth, cv2.MORPH_OPEN, np.ones((1, int(WIDEST_LINE * stop.radius / STEP_PX) | 1)))
     height = (smooth - ground) * (clearance > 0)
     typical = np.percentile(height.max(axis=1), 75)
-    line = height > max(0.2 * typical, 5 * np.median(height[clearance > 0]))
+    line = height > max(0.2 * typical, 5 * median(height[clearance > 0]))
     # Half a turn is repeated, so that an arc across the first ray stays whole.
-    count, labels, boxes, _ = cv2.connectedComponentsWithStats(np.vstack([line, line[: RAYS // 2]]).astype(np.uint8))
+    count, labels, boxes, _ = cv2.connectedComponentsWithStats(np.vstack([line, line[: RAYS // 2]]).view(np.uint8))
     slopes = falls(profiles, smoothing)
     arcs = []
     for label in range(1, count):

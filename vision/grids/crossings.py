@@ -8,7 +8,6 @@ from collections.abc import Iterator
 
 import cv2
 import numpy as np
-from scipy.spatial import KDTree
 
 from ..arrays import ComplexPoints, Light
 from ..rays import enlarge, pairs, reduce, sample
@@ -57,6 +56,8 @@ def centred(light: Light, grid: Grid) -> ComplexPoints:
 
 def _peaks(strength: Light) -> list[ComplexPoints]:
     """With the faint ones, and without them if they are many."""
+    from scipy.spatial import KDTree
+
     rows, columns = np.nonzero((strength == cv2.dilate(strength, np.ones((7, 7), np.uint8))) & (strength > 1e-4))
     order = np.argsort(-strength[rows, columns])[:MOST_PEAKS]
     points, heights = (columns + 1j * rows)[order], strength[rows, columns][order]

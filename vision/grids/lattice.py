@@ -1,10 +1,9 @@
 """Points numbered by their rows and columns, however the picture bends those."""
 
 from dataclasses import dataclass, replace
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from ..arrays import ComplexPoints, Mask, Values
 from ..rays import pairs
@@ -39,6 +38,8 @@ class Grid:
 
 def index_grid(points: ComplexPoints, seed: complex | None, kind: Kind, ink: int, radii: Values | None = None) -> Grid:
     """Number the points by walking outward from the seed or their middle, each step like the last."""
+    from scipy.spatial import KDTree
+
     places, steps = np.full(len(points), np.nan, complex), np.ones((len(points), 2), complex)
     if len(points) >= LEAST_SIDE**2:
         tree, middle = KDTree(pairs(points)), complex(*np.median(pairs(points), axis=0)) if seed is None else seed
@@ -57,6 +58,8 @@ def index_grid(points: ComplexPoints, seed: complex | None, kind: Kind, ink: int
 
 def _local_steps(grid: Grid) -> ComplexPoints:
     """From the neighbours on both sides where there are any, as the walk knew only the way it came."""
+    from scipy.spatial import KDTree
+
     if not len(grid.places):
         return grid.steps
     tree, steps = KDTree(pairs(grid.places)), []
@@ -68,7 +71,7 @@ def _local_steps(grid: Grid) -> ComplexPoints:
     return np.column_stack(steps)
 
 
-def _walk(centres: ComplexPoints, tree: KDTree, seed: int) -> tuple[ComplexPoints, ComplexPoints]:
+def _walk(centres: ComplexPoints, tree: Any, seed: int) -> tuple[ComplexPoints, ComplexPoints]:
     places = np.full(len(centres), np.nan, complex)
     steps = np.zeros((len(centres), 2), complex)  # to the next column and the next row, at each point
     places[seed], steps[seed] = 0, _first_steps(centres[tree.query(pairs(centres[[seed]]), 9)[1][0]])

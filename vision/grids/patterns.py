@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import cv2
 import numpy as np
-from scipy.special import ndtr
 
 from ..arrays import ComplexPoints, Light, Matrix, Values
 from ..evidence import Standing
 from ..field.stop import FieldStop
+from ..fitting import plain_step
 from ..hints import Hints
 from ..matching import match
 from ..rays import pairs, sample
@@ -25,14 +25,16 @@ _BLURS = (0.06, 0.14, 0.3)
 
 
 def _blurred(outside: list[Values]) -> Matrix:
-    return np.array([ndtr(-distance / blur) for distance in outside for blur in _BLURS])
+    return np.array([plain_step(-distance / blur) for distance in outside for blur in _BLURS])
 
 
 _RADII = (0.4, 0.5, 0.62, 0.76, 0.9)
 # Rows of dots may be staggered, or farther apart one way, which makes a dot an ellipse within its cell.
 _DISCS = _blurred([np.abs(_CELL + oval * _CELL.conj()) - r for r in _RADII for oval in (0, 0.2, -0.2, 0.25j, -0.25j)])
 _CELLS = _blurred([each - r for r in (*_RADII, 0.83, 1) for each in (np.maximum(abs(_X), abs(_Y)), abs(_X) + abs(_Y))])
-_CORNERS = np.array([s * (ndtr(_X / blur) - 0.5) * (ndtr(_Y / blur) - 0.5) for blur in _BLURS for s in (1, -1)])
+_CORNERS = np.array(
+    [s * (plain_step(_X / blur) - 0.5) * (plain_step(_Y / blur) - 0.5) for blur in _BLURS for s in (1, -1)]
+)
 _ROWS, _COLUMNS = (_blurred([np.abs(way) - half for half in (0.03, 0.2, 0.45)]) for way in (_Y, _X))
 # One of the two lines may be a bold one.
 _CROSSES = np.array(

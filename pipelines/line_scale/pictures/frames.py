@@ -1,13 +1,12 @@
-"""A table of microscope frames, measured one at a time so that only their few numbers stay in memory."""
+"""A table of microscope frames, measured a few at a time so that only their few numbers stay in memory."""
 
 import math
 import statistics
-from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from dataclasses import dataclass, replace
 from decimal import Decimal
-from itertools import islice
-from typing import TypeVar
+from functools import partial
+from itertools import starmap
 
 import numpy as np
 
@@ -25,11 +24,10 @@ from ....vision.light import Original
 from ....vision.lines.graduation import Graduation, measure_graduation, propose_ruling
 from ...hints import looking_at, view_of
 from ...job import Inputs
+from ...sharing import Task, shared_out
 from ..job import Microscope, ScaleJob
 from ..tables import FRAME_COLUMNS, filled_rows, rows_by_line
 from .straightening import LineDoubt, straighten_line
-
-T = TypeVar("T")
 
 MAX_FRAMES = 5000
 QUARTER_TURNS = {"right": 0, "down": 1, "left": 2, "up": 3}
@@ -76,23 +74,26 @@ def read_frames(job: ScaleJob, microscope: Microscope, table: str, inputs: Input
         raise Refusal(f"the limit is {MAX_FRAMES} frames.", f"图像不得超过 {MAX_FRAMES} 幅。").about(inputs.path(table))
     _refuse_bad_cells(list(rows.values()))
     frames: list[Frame] = []
-    beside, names = inputs.beside(table), [row.text("image") for row in rows.values()]
-    with ThreadPoolExecutor(1) as reader:  # decoding frees the interpreter, so the next frame's is done meanwhile
-        readings = (reader.submit(beside.developed, name, microscope.tone) for name in names)
-        for (line, row), reading in zip(rows.items(), _one_ahead(readings), strict=True):
+    beside, lens = inputs.beside(table), inputs.calibration.lens()
+
+    def task(line: Decimal, row: Row) -> Task[Frame]:
+        with row.naming(None):
+            picture, tone = beside.developed(row.text("image"), microscope.tone)
+        return partial(_measure_row, picture, tone, row, line, microscope, lens)
+
+    with closing(shared_out(starmap(task, rows.items()), len(rows))) as measured:
+        for frame, row in zip(measured, rows.values(), strict=True):
+            frames.append(replace(frame, row=row))  # and not the copy that another process sends
             with row.naming(None):
-                frames.append(measure_frame(*reading.result(), row, line, microscope, inputs.calibration.lens()))
-                _require_one_size(frames[0], frames[-1])
+                _require_one_size(frames[0], frame)
     return [replace(frame, stray=True) if _is_stray(frames, index) else frame for index, frame in enumerate(frames)]
 
 
-def _one_ahead(items: Iterator[T]) -> Iterator[T]:
-    """Hands on each only once the next has been drawn."""
-    held = list(islice(items, 1))
-    for item in items:
-        yield held.pop()
-        held.append(item)
-    yield from held
+def _measure_row(
+    picture: Picture, tone: Tone, row: Row, line: Decimal, microscope: Microscope, lens: Lens | None
+) -> Frame:
+    with row.naming(None):
+        return measure_frame(picture, tone, row, line, microscope, lens)
 
 
 def _require_one_size(first: Frame, frame: Frame) -> None:
