@@ -3,11 +3,11 @@
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
-import cv2
 import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import Refusal
+from ..vision.light import Original
 
 GAMMAS = (0.2, 5.0)
 EDGE_BLURS = 0.87  # an edge moves by ln 2 · √(π/2) widths of its blur for each unit of the exponent's logarithm
@@ -28,9 +28,7 @@ class Tone:
         return self.origin in ("option", "calibrated")
 
     def light(self, codes: NDArray[Any]) -> NDArray[np.float32]:
-        if codes.dtype == np.uint8 and codes.ndim == 2 and codes.size and len(self.table) == 256:
-            return np.asarray(cv2.LUT(codes, self.table))  # `take` would first copy the codes at eight bytes each
-        return self.table.take(codes)
+        return Original(codes, self.table).whole() if codes.ndim == 2 else self.table.take(codes)
 
     def edge_u_px(self, blur_px: float) -> float:
         """How far a calibration's own uncertainty may move an edge between black and white."""

@@ -26,6 +26,11 @@ class Original:
         x, y = pixels[..., 0].clip(0, width - 1), pixels[..., 1].clip(0, height - 1)
         return self.table.take(self.codes[y, x]), (x == pixels[..., 0]) & (y == pixels[..., 1])
 
+    def whole(self) -> Light:
+        if self.codes.dtype == np.uint8 and len(self.table) == 256 and self.codes.size:
+            return np.asarray(cv2.LUT(self.codes, self.table))  # `take` would first copy the codes at eight bytes each
+        return self.table.take(self.codes)
+
     def around(self, points: Points, margin_px: float) -> tuple[Light, Light]:
         """The light in the box around some points, and the box's first pixel."""
         window, origin = crop(self.codes, points, margin_px)

@@ -159,7 +159,7 @@ def measure_comb(light: Original, comb: Comb, hints: Hints) -> CombLines | None:
         u_places=u_x * trace.cos,
         widths=widths,
         u_widths=u_widths,
-        pulls=trace.pull_px2 * _fading(trace, kept, middles @ normal),
+        pulls=trace.rows.pull_px2 * _fading(trace, kept, middles @ normal),
         ends=middles[:, None] + np.outer([-0.5, 0.5], normal[::-1] * [-1, 1]) * USED_HEIGHT * comb.height,
         left_out=guides[~kept],
         angle=math.atan2(normal[1], normal[0]),

@@ -113,7 +113,8 @@ class Crosshair:
         """Light that fades along one line fades across the other. A dark line's own ground has shown that already."""
         pairs = zip(self.lines, self._tangents, self._tangents[::-1], strict=True)
         return [
-            line.trace.pull_px2 * other.fade * (turned(own.direction) @ other.direction) for line, own, other in pairs
+            line.trace.rows.pull_px2 * other.fade * (turned(own.direction) @ other.direction)
+            for line, own, other in pairs
         ]
 
     @cached_property
@@ -165,7 +166,7 @@ class Crosshair:
             # The fit follows the flanks. Coma has moved it by two to three times as much as the centroid differs.
             "asymmetry": max(1.5 * doubts.lopsided, doubts.by_ghost, hidden, UNSEEN * line.profile.seen),
             "sampling": _sampling(line.profile),
-            "uneven light": math.hypot(self._pulls[index] / 4, line.trace.pull_px2 * UNSEEN_FADE / line.length),
+            "uneven light": math.hypot(self._pulls[index] / 4, line.trace.rows.pull_px2 * UNSEEN_FADE / line.length),
         }
 
     def distance_to(self, point: Points) -> float:

@@ -4,11 +4,13 @@ import math
 from dataclasses import dataclass
 from itertools import pairwise
 
+import cv2
 import numpy as np
 from scipy import ndimage
 
 from ..arrays import Mask, Values
 from ..fitting import robust_spread
+from ..light import median
 from .profile import end_blur
 from .trace import Traces
 
@@ -41,7 +43,7 @@ def inspect_line(trace: Traces, crossed: Mask, mark_px: float) -> Inspection | N
     middle, core = cover.shape[1] // 2, int(width / 4)
     depth = cover[:, middle - core : middle + core + 1].mean(axis=1)
     left, right = _half_crossings(cover, trace.rows.offsets[trace.rows.phase[0], middle] / trace.cos)
-    inked = (ndimage.median_filter(depth, 3) > 0.5) & seen  # one hot pixel is no break
+    inked = (_despiked(depth) > 0.5) & seen  # one hot pixel is no break
     pieces = _pieces(
         inked, (np.abs(left + right - width) < 0.4 * width + 1) & (np.abs(left - right) < 0.5 * width + 1), width
     )
@@ -64,7 +66,7 @@ def inspect_line(trace: Traces, crossed: Mask, mark_px: float) -> Inspection | N
     return Inspection(
         ends=(_end(depth, first, -1), _end(depth, stop - 1, 1)),
         end_blur=min(end_blur(depth, first, reach), end_blur(depth[::-1], len(depth) - stop, reach)),
-        cut=not np.pad(seen, 1)[first : stop + 2].all(),
+        cut=first == 0 or stop == len(seen) or not seen[first - 1 : stop + 1].all(),
         breaks=tuple((a[1], b[0]) for a, b in pairwise(pieces) if seen[a[1] : b[0]].all()),
         marks=tuple(runs(marked)),
         smallest_mark=smallest_mark,
@@ -74,8 +76,13 @@ def inspect_line(trace: Traces, crossed: Mask, mark_px: float) -> Inspection | N
 
 
 def runs(flags: Mask) -> list[Span]:
-    changes = np.flatnonzero(np.diff(flags, prepend=False, append=False)).tolist()
+    changes = np.flatnonzero(np.append(flags, False) != np.append(False, flags)).tolist()
     return list(zip(changes[::2], changes[1::2], strict=True))
+
+
+def _despiked(values: Values) -> Values:
+    """The median of each with its neighbours."""
+    return np.asarray(cv2.medianBlur(values.astype(np.float32)[None], 3)[0])
 
 
 def _trend(values: Values, width: float) -> Values:
@@ -129,11 +136,11 @@ def _find_marks(
     left: Values, right: Values, depth: Values, body: Mask, width: float, mark_px: float
 ) -> tuple[Mask, float]:
     """The rows where an edge leaves its course or the line pales, and the least departure that noise lets be seen."""
-    edges = [ndimage.median_filter(edge[body], 3) for edge in (left, right)]
+    edges = [_despiked(edge[body]) for edge in (left, right)]
     departure = np.abs([edge - _trend(edge, width) for edge in edges])
     smallest = max(mark_px, 6 * robust_spread(departure))
-    depth = ndimage.median_filter(depth[body], 3)
-    paling = 1 - depth / np.median(depth)
+    depth = _despiked(depth[body])
+    paling = 1 - depth / median(depth)
     marked = np.zeros(len(body), bool)
     marked[body] = (departure.max(axis=0) > smallest) | (paling > max(0.25, 6 * robust_spread(paling)))
     return marked, smallest

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from scipy.special import ndtr
@@ -15,6 +16,10 @@ STIFFNESS = 0.005  # a halo as strong as the line costs as much as this residual
 BEYOND_NOISE = 5  # standard deviations, which the best of many trial ghosts seldom reaches by chance
 
 _SPREADS = np.array([1, *HALOS])[:, None, None]
+_SIDES, _NEIGHBOURS = np.array([0.5, -0.5])[:, None, None, None], np.arange(-2, 3)[:, None]
+# What each of a profile's terms takes of the step, the bell and the bell's moment, at the rising and the falling edge.
+_STEP = [1, -1, 0, 0, 0, 0]
+_BY_EDGE = np.array([_STEP, [0, 0, -1, 1, 0, 0], [0, 0, 0, 0, -1, 1], [0, 0, 0.5, 0.5, 0, 0], _STEP, _STEP])
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,27 +48,29 @@ class Profile:
 
     def light(self, offset: Values, width: Values | None = None) -> Light:
         """Of a bar of height one, of its own width or of those given."""
-        rise, fall = self._edges(offset, width)
-        return np.asarray(self._shares @ (ndtr(rise) - ndtr(fall)).sum(axis=1)).reshape(offset.shape)
+        rise, fall = ndtr(self._edges(offset, width))
+        return np.asarray(self._shares @ (rise - fall).sum(axis=1)).reshape(offset.shape)
 
     @property
     def _shares(self) -> Values:
         return np.array([1 - sum(self.halos), *self.halos])
 
-    def _edges(self, offset: Values, width: Values | None = None) -> tuple[Values, Values]:
-        """How many blurs each point lies past either edge: by spread, neighbour and point."""
-        away = offset.ravel() - (self.pitch * np.arange(-2, 3)[:, None] if self.pitch else np.zeros((1, 1)))
-        blur, half = self.blur * _SPREADS, (self.width if width is None else width.ravel()) / 2
-        return (away + half) / blur, (away - half) / blur
+    def _edges(self, offset: Values, width: Values | None = None) -> Values:
+        """How many blurs each point lies past an edge: by edge, spread, neighbour and point."""
+        away = offset.ravel() - self.pitch * _NEIGHBOURS if self.pitch else offset.ravel()
+        return np.asarray((away + _SIDES * (self.width if width is None else width.ravel())) / (self.blur * _SPREADS))
 
     def terms(self, offset: Values) -> Matrix:
         """Its light; the derivatives of that by centre, blur and width; and those by each halo."""
-        blur, (rise, fall) = self.blur * _SPREADS, self._edges(offset)
-        rising, falling = (np.exp(-0.5 * edge * edge) / (blur * math.sqrt(2 * math.pi)) for edge in (rise, fall))
-        by_blur = (fall * falling - rise * rising) * _SPREADS
-        each = np.array([ndtr(rise) - ndtr(fall), falling - rising, by_blur, (falling + rising) / 2]).sum(axis=2)
-        blended = self._shares @ each
-        return np.concatenate([blended, each[0, 1:] - each[0, 0]]).reshape(-1, *offset.shape)
+        edges = self._edges(offset)
+        bells = np.exp(-0.5 * edges * edges)
+        parts = np.concatenate([ndtr(edges), bells, bells * edges])
+        parts = (parts.sum(axis=2) if self.pitch else parts).reshape(-1, offset.size)
+        shares = self._shares
+        slopes = shares / (self.blur * math.sqrt(2 * math.pi))
+        across = slopes / _SPREADS.ravel()
+        by_spread = np.array([shares, across, slopes, across, [-1, 1, 0], [-1, 0, 1]])
+        return np.asarray((_BY_EDGE[..., None] * by_spread[:, None]).reshape(6, -1) @ parts).reshape(-1, *offset.shape)
 
 
 @dataclass(frozen=True, slots=True)
@@ -107,19 +114,24 @@ class MeanLine:
             width = min(max(profile.width + share * by_width, 0.5), 0.85 * widest)
             moved = max(abs(shift), abs(blur - profile.blur), abs(width - profile.width))
             profile, centre = replace(profile, width=width, blur=blur, halos=(first, second)), centre + share * shift
-            if moved < 0.01 * blur:
+            if moved < (0.05 if plain else 0.01) * blur:
                 break
         return profile, centre
+
+    @cached_property
+    def _ground(self) -> Matrix:
+        """The weighted terms of its level and its slope."""
+        return np.asarray(np.sqrt(self.weight) * np.array([np.ones_like(self.offset), self.offset]))
 
     def _linearised(
         self, profile: Profile, centre: float, stiffness: float = STIFFNESS
     ) -> tuple[Matrix, Values, Matrix, Values]:
         """The weighted terms and what they leave, the inverse of their normal matrix, and their levels."""
-        root = np.sqrt(self.weight)
-        design = np.vstack([np.ones_like(root), self.offset, profile.terms(self.offset - centre)]) * root
+        root = self._ground[0]
+        design = np.concatenate([self._ground, profile.terms(self.offset - centre) * root])
         # A change of shape is taken at the same height, which a line under the blur could otherwise trade for width.
         line = design[2] - (design[2] @ root) * root
-        design[4:] -= np.outer(design[4:] @ line / (line @ line + 1e-12), design[2])
+        design[4:] -= (design[4:] @ line / (line @ line + 1e-12))[:, None] * design[2]
         stiff = stiffness**2 + (3 * self.noise) ** 2 / len(root)
         # A line under the blur has no width of its own to find, so a little damping keeps its steps short.
         damping = np.array([1e-12, 1e-12, 1e-12, 1e-9, *[(0.002 / profile.seen) ** 2] * 2, stiff, stiff])
@@ -137,7 +149,9 @@ class MeanLine:
 
         # A ghost is tried at many distances, on what the fit leaves.
         away = np.linspace(1.5 * profile.blur, offset.max() + profile.width / 2, 16) * [[-1], [1]]
-        further = root * profile.light(offset - away.reshape(-1, 1))
+        places = offset - away.reshape(-1, 1)
+        table = np.arange(places.min(), places.max() + profile.blur, profile.blur / 12)
+        further = root * np.interp(places, table, profile.light(table))
         mimicked = further @ design.T @ inverse
         own = further - mimicked @ design
         sizes = np.sqrt(np.abs((own * further).sum(axis=1))) + 1e-6

@@ -4,6 +4,7 @@ Rows that meet the line at one phase of a pixel share one solver, so that a fit 
 """
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -41,11 +42,11 @@ class Rows:
         codes = np.lib.stride_tricks.sliding_window_view(light.codes, 2 * half + 1, axis=1)[
             y.clip(0, height - 1), first
         ]
-        pixels = light.table.take(codes) * np.float32(sign)
+        pixels = Original(codes.reshape(-1, 2 * half + 1), sign * light.table).whole().reshape(codes.shape)
         offsets = (np.arange(-half, half + 1) - (np.arange(phases)[:, None] - phases // 2) / phases) * cos
         terms, solver = _solvers(profile, offsets)
-        levels = np.einsum("ltk,ltjk->ltj", pixels, solver[phase])
-        left = pixels - np.einsum("ltj,ltjk->ltk", levels, terms[phase])
+        levels = (solver.take(phase, axis=0) @ pixels[..., None])[..., 0]
+        left = pixels - (levels[..., None, :] @ terms.take(phase, axis=0))[..., 0, :]
         inside = (first == nearest - half) & (y >= 0) & (y < height)
         return cls(place / phases, inside, pixels, phase, offsets, terms, solver, levels, left)
 
@@ -53,6 +54,11 @@ class Rows:
     def height(self) -> Values:
         """Of the line, were there no blur."""
         return self.levels[..., 2]
+
+    @cached_property
+    def pull_px2(self) -> float:
+        """Light that grows across a line by some share in a pixel moves its centre by so many times that share."""
+        return float(np.vdot(self.offsets * self.terms[:, 2], self.solver[:, 3]) / len(self.solver))
 
     def response(self, light: Light) -> Values:
         """The levels that light, given by phase and pixel, would add to a typical row."""
@@ -74,7 +80,7 @@ def _solvers(profile: Profile, offsets: Values) -> tuple[Matrix, Matrix]:
         return np.stack([np.ones_like(offsets), offsets, *own.terms(offsets)[:4]], axis=1)
 
     def solver_of(terms: Matrix) -> Matrix:
-        return np.linalg.solve(terms @ terms.swapaxes(1, 2) + 1e-7 * np.eye(terms.shape[1]), terms)
+        return np.asarray(np.linalg.inv(terms @ terms.swapaxes(1, 2) + 1e-7 * np.eye(terms.shape[1])) @ terms)
 
     design = design_of(profile)
     if profile.blur >= LEAST_BLUR_PX:

@@ -1,13 +1,14 @@
 """Straight lines proposed from the crests of a reduced picture. Only tracing them on the original pixels tells."""
 
+import cmath
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import cv2
 import numpy as np
 
-from ..arrays import Light, Mask, Points, Values, Vectors
+from ..arrays import ComplexPoints, Indices, Light, Mask, Points, Values, Vectors
 from ..fitting import robust_spread
 from ..hints import Hints
 from ..light import Original, turned, unit
@@ -19,6 +20,7 @@ FLANK = 2.5  # from a crest to where the ground must be lower on both sides
 FEWEST_CRESTS, MOST_CRESTS = 8, 5000
 WANDER_DEG = 10  # how far noise may turn a crest from its line's direction
 SPARSEST = 0.25  # crests to a pixel along a line
+_COS, _SIN = np.cos(np.radians(np.arange(180))), np.sin(np.radians(np.arange(180)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +44,7 @@ def reduced_grey(light: Original, hints: Hints, step: int) -> tuple[Light, Point
     codes, corner = hints.window(light.codes)
     rows, columns = (max(side // step, 1) for side in codes.shape)
     small = cv2.resize(codes[: rows * step, : columns * step], (columns, rows), interpolation=cv2.INTER_AREA)
-    return np.sqrt(light.table.take(np.asarray(small))), corner + (step - 1) / 2
+    return np.sqrt(replace(light, codes=small).whole()), corner + (step - 1) / 2
 
 
 def propose_lines(light: Original, hints: Hints, step: int, most: int) -> Iterator[Proposal]:
@@ -57,20 +59,22 @@ def propose_lines(light: Original, hints: Hints, step: int, most: int) -> Iterat
     # Each crest votes for the lines through it that run nearly its way. Bright and dark ones vote apart.
     radius = math.ceil(math.hypot(*grey.shape) / 4) + 1
     nearest = np.rint(np.degrees(np.arctan2(normals[:, 1], normals[:, 0]))).astype(np.intp)
-    degrees = (nearest[:, None] + np.arange(-WANDER_DEG, WANDER_DEG + 1, dtype=np.intp)) % 180
-    (x, y), angles = (points - np.array(grey.shape[::-1]) / 2).T[..., None], np.radians(np.arange(180))
-    distance = (x * np.cos(angles)[degrees] + y * np.sin(angles)[degrees]) / 2 + radius
-    cells = ((depth > 0)[:, None] * 180 + degrees) * 2 * radius + distance.astype(np.intp)
+    degrees = (nearest + np.arange(-WANDER_DEG, WANDER_DEG + 1, dtype=np.intp)[:, None]) % 180
+    (x, y), is_bright = (points - np.array(grey.shape[::-1]) / 2).T / 2, depth > 0
+    distance = x * _COS.take(degrees) + y * _SIN.take(degrees) + radius
+    cells = ((is_bright * 180 + degrees) * (2 * radius) + distance.astype(np.intp)).astype(np.int32)
     votes, free = np.bincount(cells.ravel(), minlength=1), np.ones(len(points), bool)
+    places, ways = points @ [1, 1j], normals @ [1, 1j]
     for _ in range(most):
         if votes[best := int(votes.argmax())] < FEWEST_CRESTS:
             return
-        voters, bright = free & (cells == best).any(axis=1), best >= 360 * radius
-        members, ends = _gather(points, normals, voters, free & ((depth > 0) == bright))
-        np.subtract.at(votes, cells[members | voters].ravel(), 1)
-        free &= ~(members | voters)
-        if members.sum() >= FEWEST_CRESTS:
-            yield Proposal(ends * step + origin, bright, step, abs(float(depth[members].mean())))
+        voters, bright = np.flatnonzero(free & (cells == best).any(axis=0)), best >= 360 * radius
+        members, ends = _gather(places, ways, voters, free & (is_bright == bright))
+        spent = free.copy()
+        free[members] = free[voters] = False
+        np.subtract.at(votes, cells[:, spent ^ free].ravel(), 1)
+        if len(members) >= FEWEST_CRESTS:
+            yield Proposal(ends * step + origin, bright, step, abs(float(depth[members].sum())) / len(members))
 
 
 def _crests(grey: Light) -> tuple[Points, Vectors, Values]:
@@ -97,21 +101,23 @@ def _crests(grey: Light) -> tuple[Points, Vectors, Values]:
     return np.column_stack([x, y])[kept] + shift[kept, None] * normals, normals, (sign * depth)[kept]
 
 
-def _gather(points: Points, normals: Vectors, members: Mask, free: Mask) -> tuple[Mask, Points]:
+def _gather(points: ComplexPoints, normals: ComplexPoints, members: Indices, free: Mask) -> tuple[Indices, Points]:
     """From some crests of a line to its longest dense run of them, and the ends of that."""
     for _ in range(2):
-        *direction, x, y = cv2.fitLine(points[members].astype(np.float32), cv2.DIST_L2, 0, 0.01, 0.01).ravel()
-        across, along = np.array([turned(np.array(direction)), direction]) @ (points - (x, y)).T
-        near = np.flatnonzero(free & (np.abs(across) < 1.5) & (np.abs(normals @ direction) < 0.4))
-        members = np.zeros(len(points), bool)
+        own = points[members]
+        own -= (middle := complex(own.sum()) / len(own))
+        direction = cmath.rect(1, cmath.phase(own @ own) / 2)
+        places = (points - middle) * direction.conjugate()
+        near = np.flatnonzero(free & (np.abs(places.imag) < 1.5))
+        near = near[np.abs((normals[near] * direction.conjugate()).real) < 0.4]
         if len(near) < FEWEST_CRESTS:
-            return members, points[:0]
-        near = near[np.argsort(along[near])]
-        total = np.arange(len(near)) - SPARSEST * along[near]
+            return near[:0], np.zeros((0, 2))
+        near = near[places.real[near].argsort()]
+        total = np.arange(len(near)) - SPARSEST * places.real[near]
         last = int((total - np.minimum.accumulate(total)).argmax())
-        first = int(total[: last + 1].argmin())
-        members[near[first : last + 1]] = True
-    return members, np.outer(along[near[[first, last]]], direction) + np.array([x, y])
+        members = near[total[: last + 1].argmin() : last + 1]
+    ends = [middle + direction * places[index].real for index in (members[0], members[-1])]
+    return members, np.array([(end.real, end.imag) for end in ends])
 
 
 def crossing(one: Points, other: Points, most_cos: float) -> Points | None:

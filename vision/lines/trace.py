@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+import cv2
 import numpy as np
 from scipy import ndimage
 
@@ -21,6 +22,7 @@ STRETCHES = (6, 40)  # the fewest and the most
 FADED = 0.2  # of its usual height: where a line ends
 AFAR = 3.5  # in reaches of a line
 OUTLYING = 4.5  # standard deviations, beyond which a row or a stretch holds something else
+_BESIDE = np.ones((1, 3), np.uint8)
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,8 +30,16 @@ class Course:
     """Each line's x as a polynomial in the distance from one row."""
 
     terms: Matrix  # by line and power
-    u: Matrix  # likewise, from the scatter that is really there
     left: Values  # by line and stretch
+    weight: Values  # likewise
+    inverse: Matrix  # the diagonal of the normal matrix's, by line and power
+
+    @cached_property
+    def u(self) -> Matrix:
+        """Of the terms, from the scatter that is really there."""
+        # With few stretches the scatter is itself uncertain: two fewer give the spread of Student's t.
+        spare = np.maximum((self.weight > 0).sum(axis=1) - self.terms.shape[1] - 2, 1)
+        return np.asarray(np.sqrt(np.abs(self.inverse) * ((self.weight * self.left**2).sum(axis=1) / spare)[:, None]))
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,18 +53,14 @@ class Stretches:
     weight: Values  # one where a stretch is as good as the typical one, and zero where it was left out
 
     def course(self, degree: int, at_y: Values | float) -> Course:
-        along = self.y - np.reshape(at_y, (-1, 1))
-        scale = (np.abs(along * (self.weight > 0)).max() + 1) ** np.arange(degree + 1)
-        design = along[..., None] ** np.arange(degree + 1) / scale
+        along, powers = self.y - np.asarray(at_y).reshape(-1, 1), np.arange(degree + 1.0)
+        reach = float(np.abs(along * (self.weight > 0)).max()) + 1
+        design, scale = (along / reach)[..., None] ** powers, reach**powers
         weighted = design.swapaxes(1, 2) * self.weight[:, None]
         inverse = np.linalg.inv(weighted @ design + 1e-13 * np.eye(degree + 1))
         terms = inverse @ (weighted @ self.x[..., None])
         left = self.x - (design @ terms)[..., 0]
-        # With few stretches the scatter is itself uncertain: two fewer give the spread of Student's t.
-        variance = (self.weight * left**2).sum(axis=1) / np.maximum((self.weight > 0).sum(axis=1) - degree - 3, 1)
-        return Course(
-            terms[..., 0] / scale, np.sqrt(np.abs(inverse.diagonal(0, 1, 2)) * variance[:, None]) / scale, left
-        )
+        return Course(terms[..., 0] / scale, left, self.weight, inverse.diagonal(0, 1, 2) / scale**2)
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,15 +105,12 @@ class Traces:
         each = np.interp(self.stretches.widening, np.maximum.accumulate(levels[:, 4] / levels[:, 2]), trials)
         return np.asarray(each + self.profile.width - np.average(each, weights=self.stretches.weight))
 
-    @cached_property
-    def pull_px2(self) -> float:
-        """Light that grows across a line by some share in a pixel moves its centre by so many times that share."""
-        return float(self.rows.response(self.rows.offsets * self.rows.terms[:, 2])[3])
-
     @property
     def light_levels(self) -> tuple[float, float]:
         """Of the ground and of the line, where they are lit best."""
-        ground, height = np.quantile(self.rows.levels[self.used][:, :3:2] * [self.sign, 1], 0.9, axis=0).tolist()
+        [ground], [height] = (
+            _quantiles(own[self.used], 0.9) for own in (self.sign * self.rows.levels[..., 0], self.rows.height)
+        )
         return max(ground, 0), max(ground + self.sign * height, 0)
 
     def surroundings(self, light: Original) -> Evidence:
@@ -138,16 +141,16 @@ class Traces:
         size = round(max(6 * self.profile.seen / (self.y[0, 1] - self.y[0, 0]), weighed.sum(axis=1).max() / 8))
         share = weighed.astype(np.float32)[..., None]
         smooth = ndimage.uniform_filter1d(np.dstack([self.rows.levels[..., :3] * share, share]), size, axis=1)[weighed]
-        levels, terms = smooth[:, :3] / smooth[:, 3:], self.rows.terms[:, :3][self.rows.phase[weighed]]
+        levels, terms, phase = smooth[:, :3] / smooth[:, 3:], self.rows.terms[:, :3], self.rows.phase[weighed]
         levels[:, 2] = np.maximum(levels[:, 2], 0)
-        left = self.rows.light[weighed] - np.einsum("tj,tjk->tk", levels, terms)
-        line = levels[:, 2:] * (terms[:, 2] - terms[:, 2].mean(axis=1, keepdims=True))
+        left = self.rows.light[weighed] - (levels[:, None] @ terms.take(phase, axis=0))[:, 0]
+        line = levels[:, 2:] * (terms[:, 2] - terms[:, 2].mean(axis=1, keepdims=True)).take(phase, axis=0)
         shape = self.rows.terms[:, 2].mean(axis=0)
         beside = left[:, shape <= shape.min() + 0.2 * np.ptp(shape)]
         noise = float(beside.var(axis=0).mean())
         # Neighbours that are alike count as fewer pixels.
-        unlike = min(max(float(np.mean(np.diff(beside, axis=0) ** 2)) / (2 * noise + 1e-20), self.profile.seen**-2), 1)
-        return Evidence(float(np.mean((left + line) ** 2)), float(np.mean(left**2)), noise, left.size * unlike)
+        unlike = min(max(_mean_square(beside[1:] - beside[:-1]) / (2 * noise + 1e-20), self.profile.seen**-2), 1)
+        return Evidence(_mean_square(left + line), _mean_square(left), noise, left.size * unlike)
 
 
 def trace_lines(
@@ -218,7 +221,7 @@ def _allowed(hints: Hints, points: Points, reach_px: float) -> Mask:
 def _choose_rows(rows: Rows, open_rows: Mask, meant: Mask, reach: float) -> tuple[Mask, Mask]:
     """Each line's extent, and the rows within it that hold the line alone: no dust, tick, gap or other line."""
     known = np.sort(np.where(open_rows & meant, rows.height, np.inf), axis=1)
-    usual = np.take_along_axis(known, (open_rows & meant).sum(axis=1, keepdims=True) * 2 // 3 - 1, axis=1)
+    usual = known[np.arange(len(known)), (open_rows & meant).sum(axis=1) * 2 // 3 - 1, None]
     share = rows.height / np.where(usual > 0, usual, np.inf)
     # The extent is the run of rows with the largest sum, so it bridges a gap that is short beside what follows.
     total = np.cumsum(np.where(open_rows, share.clip(-1, 1) - FADED, -1e-3), axis=1)
@@ -231,8 +234,12 @@ def _choose_rows(rows: Rows, open_rows: Mask, meant: Mask, reach: float) -> tupl
         misfit = np.sqrt(np.einsum("ltk,ltk->lt", rows.left, rows.left))
         low, middle, height = *_quantiles(misfit[used], 0.16, 0.5), float(rows.height[used].mean())
         odd = (misfit > middle + OUTLYING * (middle - low) + 0.03 * height) | (share <= FADED / 2)
-        used &= ~ndimage.maximum_filter1d(odd, 3, axis=1) if np.mean(odd[used]) < 0.2 else ~odd
+        used &= ~odd if odd[used].sum() >= 0.2 * used.sum() else cv2.dilate(odd.view(np.uint8), _BESIDE) == 0
     return (row >= first) & (row <= last), used
+
+
+def _mean_square(values: Values) -> float:
+    return float(np.vdot(values, values)) / values.size
 
 
 def _quantiles(values: Values, *shares: float) -> list[float]:
@@ -249,7 +256,7 @@ def _stretches(rows: Rows, y: Indices, used: Mask, cos: float, sign: int, profil
     cell = ((rank - 1) * count // np.maximum(rank[:, -1:], 1) + count * np.arange(len(y))[:, None])[used]
     ground, slope, height, shift, widening = rows.levels[used].T
     # Uneven light scales a line as it does the ground, and would pull its centre to the brighter side.
-    pull = rows.response(rows.offsets * rows.terms[:, 2])[3] * sign * slope / np.maximum(sign * ground, height)
+    pull = rows.pull_px2 * sign * slope / np.maximum(sign * ground, height)
     each = (np.ones(len(cell)), height, height * y[used], height * (rows.x[used] - pull / cos) + shift / cos, widening)
     rows_in, total, *sums = (np.bincount(cell, values, count * len(y)).reshape(-1, count) for values in each)
     y_mean, x_mean, wider = (values / np.maximum(total, 1e-12) for values in sums)
