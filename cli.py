@@ -57,6 +57,7 @@ def main() -> None:
     """
     # Our matrices are small: a second thread gains nothing, and spins for seconds on a busy machine.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")  # for which it would search every installed package
     codecs.register_error("nearest", nearest_symbols)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

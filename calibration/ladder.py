@@ -111,7 +111,7 @@ def _stretch(waves: ComplexPoints, partners: ComplexPoints) -> complex:
 
 def unwarped(points: ComplexPoints, warp: Values) -> ComplexPoints:
     """Points of the field as they are on the target, to scale, for one warp or a table of them."""
-    barrel, tilt_x, tilt_y, further, along, across = np.moveaxis(warp, -1, 0)[..., None]
+    barrel, tilt_x, tilt_y, further, along, across = warp.T[..., None]
     points = points + (along + 1j * across) * points.conj()
     square = np.abs(points) ** 2
     return np.asarray(

@@ -83,6 +83,7 @@ BOW_AT_MM = 25  # from a target's centre
 FREE = 1e3
 SHARED_TERMS, POSE_TERMS = 15, 6  # of a model: for all its sightings, and for each
 LEAST_SCATTER = 2e-4  # of the field's radius
+_RADII = np.linspace(0, 1.05, 526)
 
 
 @dataclass(frozen=True)
@@ -103,7 +104,7 @@ class Lens:
     def angle(self, radius: Values | float) -> Values:
         linear = self.scale * np.asarray(radius)
         root = math.sqrt(abs(self.projection)) + 1e-9
-        bent = np.arctan(root * linear) if self.projection > 0 else np.arctanh(np.clip(root * linear, -0.999, 0.999))
+        bent = np.arctan(root * linear) if self.projection > 0 else np.arctanh((root * linear).clip(-0.999, 0.999))
         square, (fourth, sixth, eighth) = np.square(radius), self.departures
         angle = bent / root * (1 + square**2 * (fourth + square * (sixth + square * eighth)))
         if self.nearness:
@@ -119,14 +120,13 @@ class Lens:
 
     def off_axis(self, points: ComplexPoints) -> Values:
         """The angle between each ray and the axis of view, which is the ray to the centre of the field."""
-        rays, axis = self.slopes(points), self.slopes(np.zeros(1))
+        rays, axis = np.split(self.slopes(np.append(points, 0)), [-1])
         cosine = (1 + (rays * axis.conj()).real) / np.sqrt((1 + np.abs(rays) ** 2) * (1 + np.abs(axis) ** 2))
-        return np.asarray(np.arccos(np.minimum(cosine, 1)))
+        return np.asarray(np.arccos(np.minimum(cosine, 1))).reshape(np.shape(points))
 
     def radius(self, angle: Values | float) -> Values:
         """The inverse of `angle`."""
-        radii = np.linspace(0, 1.05, 2101)
-        return np.asarray(np.interp(angle, self.angle(radii), radii))
+        return np.asarray(np.interp(angle, self.angle(_RADII), _RADII))
 
 
 @dataclass(frozen=True, eq=False)
@@ -214,8 +214,11 @@ class Optics:
     def propagate(self, quantity: Callable[[Model], Values | float]) -> tuple[Values, dict[str, Values]]:
         """A quantity, or an array of them, and its standard uncertainty from each kind of observation."""
         value, steps = np.asarray(quantity(self.model)), 1e-6 * np.eye(len(self.values))
+        every_pose = np.sqrt(np.arange(SHARED_TERMS, len(steps))) @ steps[SHARED_TERMS:]  # unequal, so that none cancel
+        if np.array_equal(quantity(Model.of(self.values + every_pose, self.targets)), value):
+            steps = steps[:SHARED_TERMS]  # most quantities are the lens's alone
         moved = np.array([quantity(Model.of(each, self.targets)) for each in self.values + steps])
-        shares = self._influence.T @ ((moved - value) / 1e-6)
+        shares = self._influence[: len(steps)].T @ ((moved - value) / 1e-6)
         budget = {
             str(kind): np.linalg.norm(shares[self.kinds == kind], axis=0) * self._excess(kind)
             for kind in dict.fromkeys(self.kinds)

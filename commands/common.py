@@ -1,10 +1,11 @@
 """The options that commands share, and how a result or a refusal becomes output and an exit status."""
 
 import functools
+import gc
 import os
 import sys
-from collections.abc import Callable, Iterable
-from contextlib import AbstractContextManager, nullcontext, suppress
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NoReturn
 
@@ -66,6 +67,7 @@ def measuring(command: Callable[..., "Result"], of_job: bool = False, of_picture
     @json_flag
     @click.option("-o", "--output", type=PATH, metavar="FOLDER", help="Write the result and its pictures here.")
     @functools.wraps(command)
+    @_one_run()
     def run(as_json: bool, output: Path | None, lang: Language, **options: Any) -> None:
         with _rerun(output if of_job else None) as moved:
             try:
@@ -91,6 +93,21 @@ def conclude(result: "Result", written: list[Path], as_json: bool, lang: Languag
         show(result, lang)
         report_written(written, lang)
     sys.exit(EXIT_STATUS[result.verdict])
+
+
+@contextmanager
+def _one_run() -> Iterator[None]:
+    """Nearly all that the garbage collector would look at, again and again, are the libraries as they load."""
+    from ..pipelines.processes import keep_memory
+
+    keep_memory()
+    usual = gc.get_threshold()
+    gc.set_threshold(100_000)
+    try:
+        yield
+    finally:
+        gc.freeze()  # or it would catch up now, and once more at the end
+        gc.set_threshold(*usual)
 
 
 def _rerun(folder: Path | None) -> AbstractContextManager[list[Path]]:

@@ -25,8 +25,7 @@ _ONE_EACH = (
     "MKL_NUM_THREADS",
     "VECLIB_MAXIMUM_THREADS",
 )
-# glibc would hand each picture's arrays back to the system, only to fault the same pages in again for the next.
-_KEEP_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(32 * 2**20), "MALLOC_TRIM_THRESHOLD_": str(256 * 2**20)}
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3  # from glibc's malloc.h
 
 
 class DiedError(Exception):
@@ -40,6 +39,16 @@ def cores() -> int:
     own = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     most = os.environ.get(CORES, "").strip()
     return min(own, max(int(most), 1)) if most.isdecimal() else own
+
+
+def keep_memory() -> None:
+    """glibc would hand each picture's arrays back to the system, only to fault the same pages in again for the next."""
+    if sys.platform == "linux":
+        import ctypes
+
+        with suppress(OSError, AttributeError):  # another C library
+            ctypes.CDLL(None).mallopt(_M_MMAP_THRESHOLD, 32 * 2**20)
+            ctypes.CDLL(None).mallopt(_M_TRIM_THRESHOLD, 256 * 2**20)
 
 
 class Process:
@@ -78,7 +87,7 @@ class Process:
 
     def _start(self) -> "subprocess.Popen[bytes]":
         self.stop()
-        environment = _KEEP_MEMORY | os.environ | dict.fromkeys(_ONE_EACH, "1")
+        environment = os.environ | dict.fromkeys(_ONE_EACH, "1")
         environment["PYTHONPATH"] = os.pathsep.join(sys.path)
         command = [sys.executable, "-P", "-m", self._module]
         process = subprocess.Popen(
@@ -101,6 +110,7 @@ def _collect(pipe: IO[bytes], answers: "queue.SimpleQueue[tuple[Any, ...]]") -> 
 
 def serve(answer: Callable[[Any], object]) -> NoReturn:
     """The other end."""
+    keep_memory()
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent, which then ends this
     # Private copies: what a library prints must not garble an answer, and on Windows a thread that waits on
     # standard input itself blocks the loading of DLLs.

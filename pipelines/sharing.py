@@ -1,25 +1,29 @@
-"""One job's many pictures, measured on several cores. Whatever goes wrong there is done again here."""
+"""One job's many pictures, measured on several cores."""
 
 import queue
 import sys
 from collections import deque
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import contextmanager, suppress
+from contextvars import copy_context
 from pathlib import Path
 from typing import TypeVar
 
 from .processes import DiedError, Process, cores, serve
 
 T = TypeVar("T")
-Task = Callable[[], T]  # which must pickle, as a partial of a module's function does
+Task = Callable[[], T]
 
 TASKS_TO_PAY = 30  # of about 20 ms, for a process's start
 MOST_PROCESSES = 4  # one process reads the files, and can keep no more busy
 
 
 def shared_out(tasks: Iterable[Task[T]], count: int) -> Generator[T, None, None]:
-    """Their results, or the first error, as a plain loop would give them. Only a few tasks are drawn ahead."""
+    """Their results, or the first error, as a plain loop would give them. Only a few tasks are drawn ahead.
+
+    A task must pickle, as a partial of a module's function does. One that fails in another process is done again here.
+    """
     helpers = min(cores(), MOST_PROCESSES, count // TASKS_TO_PAY) if _is_plain_python() else 0
     if helpers < 2:
         yield from (task() for task in tasks)
@@ -35,6 +39,20 @@ def shared_out(tasks: Iterable[Task[T]], count: int) -> Generator[T, None, None]
     finally:
         for process in processes:
             process.stop()
+
+
+@contextmanager
+def meanwhile(tasks: Sequence[Task[T]]) -> Iterator[Iterator[T]]:
+    """Their results, on which other threads begin at once where there are cores for them."""
+    if cores() == 1:
+        yield (task() for task in tasks)
+        return
+    threads = ThreadPoolExecutor(cores() - 1)
+    try:
+        begun = [threads.submit(copy_context().run, task) for task in tasks]
+        yield (own.result() for own in begun)
+    finally:
+        threads.shutdown(cancel_futures=True)
 
 
 def _is_plain_python() -> bool:

@@ -4,6 +4,7 @@ import io
 import json
 import math
 from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 from ..errors import Language, Text, join, say
@@ -37,15 +38,19 @@ def write_documents(result: Result, lang: Language, figures: Mapping[str, bytes]
         return {}
     data = document_data(result, facts, lang, figures)
     if facts.service == "validation":  # whose report is its record too
-        return {"report.pdf": typeset("report.typ", data | {"document": "record"}, figures)} if facts.document else {}
-    # The record is the laboratory's own, and stays in one language.
-    files = {"record.pdf": typeset("record.typ", data | {"document": "record"}, figures)}
-    if facts.document:
-        data = document_data(result, facts, lang, figures, both=True) if facts.bilingual else data
-        artwork = {name: png for name, png in facts.office.artwork if facts.issue or name != "seal.png"}
-        own = {"document": facts.document, "entries": [], "artwork": list(artwork), "qr": _qr_code(facts)}
-        files[f"{facts.document}.pdf"] = typeset("certificate.typ", data | own, {**figures, **artwork})
-    return files
+        return {"report.pdf": typeset("report.typ", data | {"document": "record"})} if facts.document else {}
+    with ThreadPoolExecutor(1) as thread:
+        # The record is the laboratory's own, and stays in one language.
+        record = thread.submit(typeset, "record.typ", data | {"document": "record"}, figures)
+        data = document_data(result, facts, lang, figures, both=True) if facts.document and facts.bilingual else data
+        earned = {f"{facts.document}.pdf": _certificate(facts, data)} if facts.document else {}
+        return {"record.pdf": record.result()} | earned
+
+
+def _certificate(facts: Certification, data: dict[str, Any]) -> bytes:
+    artwork = {name: png for name, png in facts.office.artwork if facts.issue or name != "seal.png"}
+    own = {"document": facts.document, "entries": [], "artwork": list(artwork), "qr": _qr_code(facts)}
+    return typeset("certificate.typ", data | own, artwork)
 
 
 def document_data(

@@ -3,6 +3,7 @@
 import hashlib
 import os
 from collections.abc import Iterable, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from ..datasets.names import RESULT
@@ -19,12 +20,18 @@ REFUSED = "refused-"  # so that the picture of a refusal is never taken for that
 
 def draw_figures(result: Result, lang: Language) -> dict[str, bytes]:
     """The annotated pictures and the plots, by file name."""
-    figures: dict[str, bytes] = {}
-    for prefix, part in with_parts(result).items():
-        views = [view for view in part.views if view.pixels is not None]
-        figures |= {f"{prefix}{view.name}.jpg": draw_view(view, lang, result.provenance.simulated) for view in views}
-        figures |= zip((f"{prefix}{plot.name}.png" for plot in part.plots), draw_plots(part.plots, lang), strict=True)
-    return figures
+    return _views(result, lang) | _plots(result, lang)
+
+
+def _views(result: Result, lang: Language) -> dict[str, bytes]:
+    parts = with_parts(result).items()
+    views = {f"{prefix}{own.name}.jpg": own for prefix, part in parts for own in part.views if own.pixels is not None}
+    return {name: draw_view(view, lang, result.provenance.simulated) for name, view in views.items()}
+
+
+def _plots(result: Result, lang: Language) -> dict[str, bytes]:
+    plots = {f"{prefix}{own.name}.png": own for prefix, part in with_parts(result).items() for own in part.plots}
+    return dict(zip(plots, draw_plots(list(plots.values()), lang), strict=True))
 
 
 def save_refusal(refusal: Refusal, folder: str | os.PathLike[str], lang: Language = "en") -> list[Path]:
@@ -38,19 +45,21 @@ def save_refusal(refusal: Refusal, folder: str | os.PathLike[str], lang: Languag
 def save_result(result: Result, folder: str | os.PathLike[str], lang: Language = "en") -> list[Path]:
     """Write a result with its pictures and, for a job, its documents. Earlier documents move to superseded/."""
     folder = Path(folder)
-    figures: dict[str, bytes] = {}
-    try:
-        figures = draw_figures(result, lang)
-        documents = write_documents(result, lang, figures)
-    except Refusal as refusal:  # the measurement is kept, even where its documents cannot be set
-        _write(result, folder, figures)
-        raise refusal.about(folder) from None
-    return _write(result, folder, figures | documents)
+    with ThreadPoolExecutor(1) as thread:  # Typst leaves the interpreter free
+        plots, views = thread.submit(_plots, result, lang), _views(result, lang)
+        stored = thread.submit(result.to_json)
+        try:
+            documents = write_documents(result, lang, views)
+            files = views | plots.result() | documents
+        except Refusal as refusal:  # the measurement is kept, even where its documents cannot be set
+            _write(result, folder, views | ({} if plots.exception() else plots.result()), stored.result())
+            raise refusal.about(folder) from None
+    return _write(result, folder, files, stored.result())
 
 
-def _write(result: Result, folder: Path, files: Mapping[str, bytes]) -> list[Path]:
+def _write(result: Result, folder: Path, files: Mapping[str, bytes], stored: str) -> list[Path]:
     """result.json comes last, so that its presence means a whole set."""
-    files = {**files, RESULT: result.to_json().encode()}
+    files = {**files, RESULT: stored.encode()}
     require_no_input_among(result, folder, files)
     with staged(folder, files) as publish:
         return supersede(folder, files, of_job=result.certification is not None) + publish()

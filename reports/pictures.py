@@ -29,7 +29,9 @@ def draw_view(view: View, lang: Language, simulated: bool = False) -> bytes:
         fixed = np.rint(points * 2**_SHIFT).astype(np.int32)
         cv2.polylines(canvas, [fixed], shape.closed, colour, width, cv2.LINE_AA, _SHIFT)
     font = ImageFont.truetype(fonts.sans_path(), max(round(12 * unit), 14))
-    image = Image.fromarray(np.pad(canvas, ((0, round(2 * font.size)), (0, 0), (0, 0)), constant_values=255))
+    image = Image.fromarray(
+        cv2.copyMakeBorder(canvas, 0, round(2 * font.size), 0, 0, cv2.BORDER_CONSTANT, None, (255,) * 3)
+    )
     draw = ImageDraw.Draw(image)
     for shape, points in zip(view.shapes, outlines, strict=True):
         if shape.label:

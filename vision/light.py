@@ -120,3 +120,11 @@ def median(values: Values) -> float:
         return float(statistics.median(values.ravel().tolist())) if values.size else math.nan
     ordered, upper = np.partition(values, values.size // 2, axis=None), values.size // 2
     return float(ordered[upper]) if values.size % 2 else (float(ordered[:upper].max()) + float(ordered[upper])) / 2
+
+
+def percentiles(values: Values, *percents: float) -> Values:
+    """Of all of them, as numpy's would be, which takes several times as long as a whole sort."""
+    ordered = np.sort(values, axis=None)
+    places = np.array(percents) * ((len(ordered) - 1) / 100)
+    below, above = (ordered[whole(places).astype(np.intp)].astype(float) for whole in (np.floor, np.ceil))
+    return np.asarray(below + (above - below) * (places % 1))

@@ -3,6 +3,7 @@
 A set of points is one complex array, x + iy, with pixel centres at whole numbers.
 """
 
+import functools
 import math
 from typing import Any
 
@@ -16,9 +17,12 @@ from .hints import Hints
 STEP_PX = 0.5  # between the samples of a profile
 
 
+@functools.cache
 def compass(count: int) -> ComplexPoints:
     """Evenly spaced directions."""
-    return np.exp(2j * np.pi * np.arange(count) / count)
+    directions = np.exp(2j * np.pi * np.arange(count) / count)
+    directions.flags.writeable = False
+    return directions
 
 
 def pairs(points: ComplexPoints) -> Points:

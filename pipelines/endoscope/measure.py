@@ -21,7 +21,7 @@ from .pictures.frames import OWN_OPTICS, Frame
 from .pictures.geometry import fit_geometry
 from .pictures.marks import grid_in, ring_shapes, rings_in, see_rings
 from .pictures.mtf import sharpness
-from .pictures.resolution import Bench, resolution
+from .pictures.resolution import Bench, resolution, see_plates
 
 DOT_SIZE = Text("size of the dots", "圆斑大小")
 GIVE_PUPIL = Text(
@@ -107,7 +107,9 @@ def measure_resolution(
     target = {"widest_um": widest_um, "usaf_coarsest": usaf_coarsest, "contrast_percent": contrast_percent}
     settings = Resolution.read(target | {"frames": [shot]})
     (shown,), bench = settings.frames, Bench(U_DISTANCE_MM, _job(pupil_distance_mm).pupil)
-    found = resolution([(frame, distance_mm, shown.named_place)], settings, bench, frame.stop.shape != "frame")
+    found = resolution(
+        [see_plates(frame, settings, distance_mm, shown.named_place)], bench, frame.stop.shape != "frame"
+    )
     found.settings |= {"named_at": shown.named_at} if shown.named_at else {}
     found.items = [item.replace(note=found.at_least.get(item.id, item.note)) for item in found.items]
     return _result("resolution", found, frame, calibration)

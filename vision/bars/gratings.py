@@ -10,6 +10,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ..arrays import Codes, ComplexPoints, Light, Matrix, Values
 from ..evidence import noise_of, weigh
+from ..light import percentiles
 from ..rays import enlarge
 
 TILE_PX, STRIDE_PX, SPECTRUM = 12, 2, 24
@@ -19,6 +20,7 @@ NOISIEST = 0.6  # the greatest share of it that is put down to noise, and left o
 FAINT = 0.3  # noise hides no bars of more contrast; what seems to have it is the layout of the patches
 FAINTEST = 0.008  # the least amplitude worth a look, as a share of the picture's range
 MOST_TILES, TILES_AT_ONCE = 160_000, 500
+_TILE_WAVES = (np.fft.rfftfreq(SPECTRUM) + 1j * np.fft.fftfreq(SPECTRUM)[:, None]).ravel()
 
 
 @dataclass(frozen=True)
@@ -95,12 +97,13 @@ def pixels_near(light: Light | Codes, centre: complex, radius: float) -> tuple[C
     """The offsets and values of the pixels in a disc, thinned out where they are very many."""
     stride = max(int(radius / 24), 1)
     rows, columns = (
-        np.arange(max(int(middle - radius), 0), min(int(middle + radius) + 2, size), stride)
+        slice(max(int(middle - radius), 0), max(min(int(middle + radius) + 2, size), 0), stride)
         for middle, size in zip((centre.imag, centre.real), light.shape, strict=True)
     )
-    offsets = columns + 1j * rows[:, None] - centre
+    x, y = (np.arange(own.start, own.stop, stride) for own in (columns, rows))
+    offsets = x - centre + 1j * y[:, None]
     inside = np.abs(offsets) < radius
-    return offsets[inside], light[np.ix_(rows, columns)][inside].astype(float)
+    return offsets[inside], light[rows, columns][inside].astype(float)
 
 
 def _tile_waves(light: Light, faintest: float) -> tuple[ComplexPoints, Values]:
@@ -122,7 +125,9 @@ def _regions(waves: ComplexPoints, purity: Values) -> list[tuple[complex, comple
     """The centre, wave and radius of each run of tiles that hold one and the same wave."""
     pure = purity > PURE
     for axis in (0, 1):  # part neighbours that hold different waves
-        pure &= ~(np.roll(pure, 1, axis) & (np.abs(waves**2 - np.roll(waves, 1, axis) ** 2) > 0.6 * np.abs(waves) ** 2))
+        both = pure & np.roll(pure, 1, axis)
+        own, beside = waves[both] ** 2, np.roll(waves, 1, axis)[both] ** 2
+        pure[both] = np.abs(own - beside) <= 0.6 * np.abs(own)
     count, labels, boxes, middles = cv2.connectedComponentsWithStats(pure.astype(np.uint8), connectivity=4)
     regions = []
     for label in np.flatnonzero(boxes[:count, 4] >= 4)[1:]:
@@ -135,28 +140,29 @@ def _regions(waves: ComplexPoints, purity: Values) -> list[tuple[complex, comple
 
 
 @functools.cache
-def _tile_transform() -> tuple[Values, Matrix]:
-    """A tile's window, and its padded Fourier transform as real and then imaginary parts. An FFT so small is slower."""
-    taper = np.sin(np.pi * (np.arange(TILE_PX) + 0.5) / TILE_PX)
-    window = np.outer(taper, taper).ravel()
-    waves = np.fft.rfft2(np.diag(window).reshape(-1, TILE_PX, TILE_PX), (SPECTRUM, SPECTRUM)).reshape(len(window), -1)
-    return window.astype(np.float32), np.hstack([waves.real, waves.imag]).astype(np.float32)
+def _tile_transform() -> tuple[Values, Matrix, Matrix]:
+    """A tile's window, and what its even and odd parts give to its padded spectrum. So small an FFT is slower."""
+    places = np.arange(TILE_PX) - (TILE_PX - 1) / 2
+    taper = np.cos(np.pi * places / TILE_PX)
+    window, half = np.outer(taper, taper).ravel(), TILE_PX**2 // 2
+    turns = np.outer(places + 1j * places[:, None], _TILE_WAVES.conj()).real
+    waves = (window[:, None] * np.exp(2j * np.pi * turns))[:half]
+    return window.astype(np.float32), waves.real.astype(np.float32), waves.imag.astype(np.float32)
 
 
 def _strongest_waves(tiles: Light) -> tuple[ComplexPoints, Values]:
     """Each tile's strongest wave, and the share that it explains of the tile, and of the tile less its noise."""
-    window, transform = _tile_transform()
+    window, of_even, of_odd = _tile_transform()
     flat = tiles.reshape(len(tiles), -1)
-    parts = np.square(flat @ transform)
-    power = parts[:, : parts.shape[1] // 2] + parts[:, parts.shape[1] // 2 :]
+    half, mirrored = flat[:, : len(of_even)], flat[:, ::-1][:, : len(of_even)]
+    power = np.square((half + mirrored) @ of_even) + np.square((half - mirrored) @ of_odd)
     strongest = power.argmax(axis=1)
-    rows, columns = np.divmod(strongest, SPECTRUM // 2 + 1)
     total = np.square(flat) @ window * window.sum()
     some = power[:, ::5]
     floor = np.partition(some, some.shape[1] // 2)[:, some.shape[1] // 2] / np.log(2)
     noise = np.minimum(floor * window.sum() ** 2 / np.sum(window**2), NOISIEST * total)
     purities = 2 * power[np.arange(len(power)), strongest] / (np.array([total, total - noise]) + 1e-20)
-    return columns / SPECTRUM + 1j * np.fft.fftfreq(SPECTRUM)[rows], purities
+    return _TILE_WAVES[strongest], purities
 
 
 def _fit_wave(light: Light, centre: complex, wave: complex, size: float, held: bool = False) -> _Wave | None:
@@ -174,10 +180,11 @@ def _fit_wave(light: Light, centre: complex, wave: complex, size: float, held: b
     for _ in range(1 if held else 4):
         carrier = _phasors(x * wave.real + y * wave.imag)
         turning = -2 * np.pi * (height * carrier).imag
-        terms = np.column_stack([carrier.real, -carrier.imag, x * turning, y * turning, np.ones(len(x)), x, y])
-        solution = np.linalg.lstsq(terms * weights[:, None], values * weights)[0]
+        terms = np.array([carrier.real, -carrier.imag, x * turning, y * turning, np.ones(len(x)), x, y])
+        weighted = terms * weights**2
+        solution = np.linalg.lstsq(weighted @ terms.T, weighted @ values, rcond=1e-13)[0]
         height, wave = complex(*solution[:2]), wave + complex(*solution[2:4])
-    rest = (values - terms @ solution) * weights
+    rest = (values - solution @ terms) * weights
     drowned = np.mean(rest**2) > 0.75 * abs(height) ** 2 * np.mean(weights**2)
     if not held and (drowned or abs(wave / guess - 1) > 0.2):
         return None
@@ -202,7 +209,7 @@ def _against_ground(light: Light, waves: list[_Wave]) -> list[Patch]:
     def away(wave: _Wave) -> Values:
         offsets, values = pixels_near(smooth, wave.centre, reach)
         levelled = values * shading(np.asarray(wave.centre)) / shading(wave.centre + offsets)
-        return np.asarray(np.abs(np.percentile(levelled, [10, 90]) - wave.mean))
+        return np.asarray(np.abs(percentiles(levelled, 10, 90) - wave.mean))
 
     sides = np.array([away(wave) for wave in waves])  # the clear ones come first
     faint = np.argsort([wave.amplitude for wave in clear])[: len(clear) // 2 + 1]

@@ -9,7 +9,7 @@ import numpy as np
 from ..arrays import ComplexPoints, Indices, Light, Mask, Values
 from ..fitting import robust_spread
 from ..hints import Hints
-from ..light import median
+from ..light import median, percentiles
 from ..rays import (
     STEP_PX,
     allowed_pixels,
@@ -68,7 +68,7 @@ def find_rings(light: Light, stop: FieldStop, hints: Hints) -> list[Ring]:
     middles = (points[:, ::CLEARED_EVERY] + points[:, CLEARED_EVERY - 1 :: CLEARED_EVERY]) / 2
     clearance = cv2.resize(stop.clearance(middles).astype(np.float32), (count, RAYS))
     clearance = np.where(hints.allows(pairs(points)), clearance, -1) if hints else clearance
-    arcs = _arcs(profiles * ink, clearance, stop) if clearance.max() > 0 else []
+    arcs = _arcs(profiles * ink, clearance, stop) if clearance[::3].max() > 0 else []
     rings = [_ring(arc, centre, ink) for arc in _join(arcs, SAME_RING * stop.radius)]
     real = [ring for ring in rings if ring.seen >= LEAST_SEEN and ring.radius > SMALLEST_RING * stop.radius]
     real = [ring for ring in real if 2 * np.pi * ring.radius * ring.seen > LEAST_LENGTH * ring.width]
@@ -94,7 +94,7 @@ def _polarity_and_centre(light: Light, stop: FieldStop, hints: Hints) -> tuple[i
     if hints.seeds:  # only lines that face it
         spokes = np.arange(small.shape[1]) + 1j * np.arange(len(small))[:, None] - complex(*hints.seeds[0]) / factor
         strength *= np.abs(np.cos(np.angle(spokes * gradient.conj()))) > 0.9
-    rows, columns = np.nonzero(strength > 0.2 * strength.max())
+    rows, columns = np.divmod(np.flatnonzero(strength > 0.2 * strength.max()), strength.shape[1])
     if len(rows) < 50:
         return ink, None
     normals = gradient[rows, columns] / np.abs(gradient[rows, columns])
@@ -118,8 +118,8 @@ def _arcs(profiles: Light, clearance: Values, stop: FieldStop) -> list[_Arc]:
     smooth = cv2.GaussianBlur(profiles, (0, 1), smoothing / STEP_PX)
     ground = cv2.morphologyEx(smooth, cv2.MORPH_OPEN, np.ones((1, int(WIDEST_LINE * stop.radius / STEP_PX) | 1)))
     height = (smooth - ground) * (clearance > 0)
-    typical = np.percentile(height.max(axis=1), 75)
-    line = height > max(0.2 * typical, 5 * median(height[clearance > 0]))
+    typical = percentiles(height.max(axis=1), 75)[0]
+    line = height > max(0.2 * typical, 5 * median(height[::3][clearance[::3] > 0]))
     # Half a turn is repeated, so that an arc across the first ray stays whole.
     count, labels, boxes, _ = cv2.connectedComponentsWithStats(np.vstack([line, line[: RAYS // 2]]).view(np.uint8))
     slopes = falls(profiles, smoothing)
@@ -133,17 +133,19 @@ def _arcs(profiles: Light, clearance: Values, stop: FieldStop) -> list[_Arc]:
             # The stop's own edge would pull on a flank that lies close to it.
             clear = clearance[rays, outer.astype(int)] > 2 * np.hypot(stop.blur, smoothing)
             if clear.sum() >= SHORTEST_ARC * RAYS / 2:
-                arcs.append(_Arc(rays[clear], STEP_PX * (inner + outer)[clear] / 2, STEP_PX * np.median(outer - inner)))
+                arcs.append(_Arc(rays[clear], STEP_PX * (inner + outer)[clear] / 2, STEP_PX * median(outer - inner)))
     return arcs
 
 
 def _flanks(slopes: Values, rays: Indices, own: Mask, left: int) -> tuple[Indices, Values, Values]:
     """The steepest rise and fall of a line on each ray, where it has its usual width."""
-    window = np.where(own, slopes[rays, left : left + own.shape[1]], np.nan)
-    inner = summit(-slopes[rays], left + np.nanargmin(window, axis=1))
-    outer = summit(slopes[rays], left + np.nanargmax(window, axis=1))
+    window = slopes[rays, left : left + own.shape[1]]
+    first = max(left - 1, 0)
+    near = slopes[rays, first : left + own.shape[1] + 2]
+    inner = first + summit(-near, left - first + np.where(own, window, np.inf).argmin(axis=1))
+    outer = first + summit(near, left - first + np.where(own, window, -np.inf).argmax(axis=1))
     widths = outer - inner
-    usual = np.abs(widths - np.median(widths)) < 0.35 * np.median(widths)
+    usual = np.abs(widths - median(widths)) < 0.35 * median(widths)
     return rays[usual], inner[usual], outer[usual]
 
 
@@ -153,7 +155,7 @@ def _join(arcs: list[_Arc], tolerance: float) -> list[_Arc]:
     for arc in sorted(arcs, key=lambda arc: -len(arc.rays)):
         for index, ring in enumerate(rings):
             middle, radius = fit_circle(np.append(ring.points(), arc.points()))
-            miss = max(np.median(np.abs(np.abs(each.points() - middle) - radius)) for each in (ring, arc))
+            miss = max(median(np.abs(np.abs(each.points() - middle) - radius)) for each in (ring, arc))
             if abs(middle) < 0.15 * radius + tolerance and miss < tolerance / 2:
                 new = ~np.isin(arc.rays, ring.rays)
                 rings[index] = _Arc(

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..arrays import ComplexPoints, Light, Mask, Values
 from ..fitting import robust_spread
+from ..light import median, percentiles
 from ..rays import STEP_PX, compass, consensus_circle, enlarge, falls, in_frame, pairs, reduce, sample, summit
 
 RAYS = 360
@@ -75,7 +76,7 @@ def find_field_stop(light: Light) -> FieldStop:
 def _between_bars(rows: Light) -> tuple[int, int]:
     """The columns between black bars. A bar ends within one pixel, as nothing that a lens imaged does."""
     root, width = np.sqrt(np.maximum(rows, 0)), rows.shape[1]
-    bright, ends = float(np.percentile(root, 99)), []
+    bright, ends = float(percentiles(root, 99)[0]), []
     for side in (root, root[:, ::-1]):
         side = side[:, : int(0.4 * width) + 3]
         rises, wide = side[:, 3:-2] - side[:, 2:-3], side[:, 5:] - side[:, :-5]
@@ -88,7 +89,7 @@ def _between_bars(rows: Light) -> tuple[int, int]:
 def _lit_stop(light: Light) -> FieldStop | None:
     small, factor = reduce(light, 360)
     root = cv2.medianBlur(np.sqrt(np.maximum(small, 0)), 3)
-    dark, bright = np.percentile(root, [1, 99])
+    dark, bright = percentiles(root, 1, 99).tolist()
     other = None
     for level in LEVELS:
         for region in _regions(root > dark + level * (bright - dark)):
@@ -102,8 +103,8 @@ def _lit_stop(light: Light) -> FieldStop | None:
 def _past_light_ring(light: Light, stop: FieldStop) -> FieldStop:
     """A light ring just inside a dim field has a stronger edge than the stop. Cut down to its ground, it has none."""
     profiles = sample(light, stop.centre + (stop.outline - stop.centre)[:, None] * np.linspace(1, 0.85, 60))
-    ground = float(np.median(profiles))
-    if stop.shape != "round" or np.median(profiles[:, :12].max(axis=1)) < 2 * ground:
+    ground = median(profiles)
+    if stop.shape != "round" or median(profiles[:, :12].max(axis=1)) < 2 * ground:
         return stop
     wider = _lit_stop(np.minimum(light, ground))
     return wider if wider and wider.shape == "round" and 1 + ROUND_WITHIN < wider.radius / stop.radius < 1.1 else stop
@@ -157,7 +158,7 @@ def _is_dark_beyond(light: Light, edge: ComplexPoints, spokes: ComplexPoints) ->
     """A light ring has the same ground beyond it as within, if only on one side."""
     within = sample(light, edge[:, None] - spokes[:, None] * np.linspace(0.02, 0.15, 15))
     beyond = sample(light, edge[:, None] + spokes[:, None] * np.linspace(0.02, 0.04, 5))
-    return bool(np.median(within) >= 1.3 * np.percentile(np.median(beyond, axis=1), 80))
+    return bool(median(within) >= 1.3 * percentiles(np.sort(beyond)[:, 2], 80)[0])
 
 
 def _halo(light: Light, centre: complex, edge: ComplexPoints, blur: float) -> float:
@@ -199,7 +200,7 @@ def _edge(
     inside, outside = profiles.max(axis=1), profiles[:, -4:].mean(axis=1)
     widths = (inside - outside) / np.maximum(slopes[np.arange(len(last)), last], 1e-9) / np.sqrt(2 * np.pi)
     sharp = (outside < 0.55 * profiles[:, : len(offsets) // 2].mean(axis=1)) & (widths < reach / 2)
-    blur = np.sqrt(max(np.median(widths) ** 2 - smoothing**2, 0.25))
+    blur = np.sqrt(max(median(widths) ** 2 - smoothing**2, 0.25))
     return rough + directions * (offsets[0] + STEP_PX * summit(slopes, last)), float(blur), sharp
 
 

@@ -20,6 +20,7 @@ from ....standards.rounding import rounded
 from ....vision.arrays import ComplexPoints, Values
 from ....vision.bars.gratings import pixels_near
 from ....vision.fitting import robust_spread
+from ....vision.light import median
 from ....vision.rays import compass, in_frame, reduce
 from ..findings import Findings
 from ..job import Lighting
@@ -151,11 +152,11 @@ def _levels(frame: Frame, spots: ComplexPoints, setup: Setup) -> tuple[Values, V
     """The light at each spot, and its relative standard uncertainty."""
     small, factor = reduce(frame.light, 120)
     outside = small[~frame.stop.mask(small.shape, -0.08 * frame.stop.radius, factor)]
-    black = float(np.median(outside)) if outside.size > 0.02 * small.size else 0
+    black = median(outside) if outside.size > 0.02 * small.size else 0
     pixels = [pixels_near(frame.light, spot, max(SPOT * frame.stop.radius, 2))[1] for spot in spots]
     # The mean of the middle half, for dust and hot pixels. Compression ties about four pixels together.
     levels = np.array([np.sort(own)[len(own) // 4 : len(own) - len(own) // 4].mean() for own in pixels])
-    noise = np.array([np.std(np.diff(own)) * math.sqrt(2 / len(own)) for own in pixels])
+    noise = np.array([(own[1:] - own[:-1]).std() * math.sqrt(2 / len(own)) for own in pixels])
     veil = setup.glare * small[frame.stop.mask(small.shape, 0, factor)].mean() if setup.glare else 0
     levels = np.maximum(levels**setup.power - setup.black * black**setup.power - veil, 1e-6)
     return levels, np.minimum(noise / levels, 1)

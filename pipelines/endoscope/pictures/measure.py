@@ -1,12 +1,13 @@
 """The items of a job that come from pictures."""
 
-from collections.abc import Callable
+from functools import partial
 
 from ....errors import Text
 from ....standards.decision import Measured, rectangular
 from ....vision.hints import Hints
 from ...hints import hint_settings, hint_statements
 from ...job import Inputs
+from ...sharing import meanwhile
 from ..findings import NO_STOP, Findings
 from ..job import EndoscopeJob
 from .field import distortion, field_and_direction
@@ -15,7 +16,7 @@ from .geometry import Geometry, fit_geometry
 from .lighting import lighting
 from .marks import Seen, see_dots, see_rings
 from .mtf import sharpness
-from .resolution import Bench, resolution
+from .resolution import Bench, resolution, see_plates
 
 MODEL = Text(
     "One optical model was fitted to the pictures of rings and dots, in place of aligning the target by eye.",
@@ -37,21 +38,21 @@ def measure_pictures(
         tones[frame.name] = str(frame.tone)
         return frame
 
-    u_distance = rectangular(job.distance_mpe_mm)
-    repeats = [fit_geometry(seen, job, pupil) for seen in _sightings(job, load, found)]
-    geometry = next((each for each in repeats if each.knows_pupil), repeats[0] if repeats else None)
-    if job.rings:
-        found.add(field_and_direction(_showing(repeats, rings=True), job.rings, job.working_distance_mm))
-    if job.distortion.frames:
-        found.add(distortion(_showing(repeats, rings=False), job.distortion))
-    if geometry and geometry.stop.shape == "frame" and not job.frame_is_field:
-        found.withdraw(["pupil_field", "vertex_field"], NO_STOP)
-        found.doubt(["direction", "distortion", "radial_distortion"], NO_STOP)
-    if geometry and geometry.knows_pupil:
-        pupil = found.get("pupil_distance") or geometry.measure(lambda model, _: model.pupil_mm)
-    if job.resolution.frames:
-        shots = [(load(shot.image, shot.hints), shot.distance_mm, shot.named_place) for shot in job.resolution.frames]
-        found.add(resolution(shots, job.resolution, Bench(u_distance, pupil, geometry)))
+    marked = [
+        load(shot.image, shot.hints) for shot in (*(job.rings.frames if job.rings else ()), *job.distortion.frames)
+    ]
+    searches = [
+        partial(see_plates, load(shot.image, shot.hints), job.resolution, shot.distance_mm, shot.named_place)
+        for shot in job.resolution.frames
+    ]
+    with meanwhile(searches) as plates:
+        repeats = [fit_geometry(seen, job, pupil) for seen in _sightings(job, marked, found)]
+        geometry = next((each for each in repeats if each.knows_pupil), repeats[0] if repeats else None)
+        _read_model(job, repeats, geometry, found)
+        if geometry and geometry.knows_pupil:
+            pupil = found.get("pupil_distance") or geometry.measure(lambda model, _: model.pupil_mm)
+        if searches:
+            found.add(resolution(plates, Bench(rectangular(job.distance_mpe_mm), pupil, geometry)))
     if job.resolution.edges:
         found.add(sharpness([load(name, job.resolution.hints) for name in job.resolution.edges], geometry))
     if job.lighting:
@@ -64,13 +65,23 @@ def measure_pictures(
     return found, pupil, next(iter(tones.values())) if len(set(tones.values())) == 1 else tones
 
 
-def _sightings(job: EndoscopeJob, load: Callable[[str, Hints], Frame], found: Findings) -> list[list[Seen]]:
+def _read_model(job: EndoscopeJob, repeats: list[Geometry], geometry: Geometry | None, found: Findings) -> None:
+    if job.rings:
+        found.add(field_and_direction(_showing(repeats, rings=True), job.rings, job.working_distance_mm))
+    if job.distortion.frames:
+        found.add(distortion(_showing(repeats, rings=False), job.distortion))
+    if geometry and geometry.stop.shape == "frame" and not job.frame_is_field:
+        found.withdraw(["pupil_field", "vertex_field"], NO_STOP)
+        found.doubt(["direction", "distortion", "radial_distortion"], NO_STOP)
+
+
+def _sightings(job: EndoscopeJob, taken: list[Frame], found: Findings) -> list[list[Seen]]:
     """The rings and dots of each repeat. Their pictures join the findings."""
     rings = job.rings.frames if job.rings else ()
     shots = (*rings, *job.distortion.frames)
     if not shots:
         return []
-    frames = in_one_field([load(shot.image, shot.hints) for shot in shots])
+    frames = in_one_field(taken)
     listed = job.rings.diameters_mm if job.rings else ()
     seen = [see_rings(frame, s.diameters_mm or listed, s.distance_mm) for s, frame in zip(rings, frames, strict=False)]
     for shot, frame in zip(job.distortion.frames, frames[len(rings) :], strict=True):

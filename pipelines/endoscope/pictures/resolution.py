@@ -1,7 +1,7 @@
 """The limit of resolution on a JB/T 9328 type A plate or a USAF 1951 target, at up to five places (7.3)."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,6 +10,7 @@ from ....calibration.ladder import Ladder
 from ....errors import Text, join
 from ....standards.decision import Measured
 from ....standards.endoscope import draft as standard
+from ....standards.results import Shape
 from ..findings import DISTANCE, NO_PUPIL, PUPIL, SHARPENS, Findings
 from ..job import Resolution
 from .contrasts import contrast_plot, contrast_table, marked_views
@@ -27,7 +28,19 @@ _LINGERS = Text(
     "若要减小 U，请减小测标在视场中所占的范围，并以无压缩格式保存图像。",
 )
 
-Shot = tuple[Frame, float | None, complex | None]  # with its distance, and the place of the bars that are named
+
+@dataclass(frozen=True, eq=False)
+class SeenPlates:
+    frame: Frame
+    distance_mm: float | None
+    named_at: complex | None  # the place of the bars that are named
+    plates: list[Plate]
+    strays: list[Shape]
+
+
+def see_plates(taken: Frame, settings: Resolution, distance_mm: float | None, named_at: complex | None) -> SeenPlates:
+    frame = taken.descreened()
+    return SeenPlates(frame, distance_mm, named_at, *plates_in(frame, settings, named_at))
 
 
 @dataclass(frozen=True)
@@ -39,13 +52,12 @@ class Bench:
     geometry: Geometry | None = None
 
 
-def resolution(shots: Sequence[Shot], settings: Resolution, bench: Bench, placed: bool = True) -> Findings:
+def resolution(shots: Iterable[SeenPlates], bench: Bench, placed: bool = True) -> Findings:
     """Frames that show a target at the same place are repeats. Unless `placed`, a lone target has no place."""
     found, repeats = Findings(), dict[str, list[dict[str, Measured | Text]]]()
     doubts = dict[str, Text]()
-    for number, (taken, distance_mm, named_at) in enumerate(shots, 1):
-        frame = taken.descreened()
-        plates, strays = plates_in(frame, settings, named_at)
+    for number, seen in enumerate(shots, 1):
+        frame, distance_mm, plates = seen.frame, seen.distance_mm, seen.plates
         plates = plates if placed or len(plates) > 1 else [replace(plates[0], place="")]
         limits = {plate: limit_of(frame, plate) for plate in plates}
         for plate, limit in limits.items():
@@ -58,8 +70,8 @@ def resolution(shots: Sequence[Shot], settings: Resolution, bench: Bench, placed
                 doubts |= dict.fromkeys(own[-1], join([each for each in (limit.doubt, limit.bounded) if each], " ", ""))
         found.warnings += frame.tone_warnings()
         found.warnings += [join([frame.name, SHARPENS], ": ", "：")] if frame.is_sharpened else []
-        found.statements += _remarks(frame, named_at)
-        found.views += marked_views(f"resolution-{number}", frame, limits, strays)
+        found.statements += _remarks(frame, seen.named_at)
+        found.views += marked_views(f"resolution-{number}", frame, limits, seen.strays)
     for place in sorted(repeats):
         found.add_means(repeats[place])
     for item_id, advice in doubts.items():
