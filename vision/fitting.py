@@ -22,7 +22,7 @@ def _gaussian(width: float) -> Values:
 
 
 _CORE = _gaussian(1)
-_HALO = _gaussian(HALO_WIDTH) - _CORE
+_TABLES = (*_CORE, *(_gaussian(HALO_WIDTH) - _CORE))
 
 
 def blurred_step(x: Values, halo: Values) -> tuple[Values, Values, Values]:
@@ -31,8 +31,10 @@ def blurred_step(x: Values, halo: Values) -> tuple[Values, Values, Values]:
     The halo is the share of a second, wider Gaussian: positive for flare and negative for sharpening.
     """
     index = (x * _PER_SIGMA + (_REACH * _PER_SIGMA + 0.5)).astype(np.intp)
-    step, slope, by_halo, halo_slope = (table.take(index, mode="clip") for table in (*_CORE, *_HALO))
-    return step + halo * by_halo, slope + halo * halo_slope, by_halo
+    step, slope, by_halo, halo_slope = (table.take(index, mode="clip") for table in _TABLES)
+    step += halo * by_halo
+    slope += np.multiply(halo_slope, halo, out=halo_slope)
+    return step, slope, by_halo
 
 
 def plain_step(x: Values) -> Values:
@@ -47,9 +49,14 @@ Model = Callable[[Values], tuple[Values, list[Values]]]
 @dataclass(frozen=True, eq=False)
 class Fit:
     values: Values  # (patch, parameter)
-    covariance: Matrix  # (patch, parameter, parameter), from the residuals
     residuals: Values  # (patch, pixel)
     misfit: Values  # the RMS residual of each patch
+    normal: Matrix  # (patch, parameter, parameter)
+    variance: Values  # of a pixel, from the residuals
+
+    @property
+    def covariance(self) -> Matrix:
+        return np.asarray(np.linalg.inv(self.normal) * self.variance[:, None, None])
 
 
 def fit_patches(
@@ -60,28 +67,33 @@ def fit_patches(
     `prior` is how far each parameter is expected to lie from its start, and `stride` its largest step. It ends with
     a step shorter than the `settled` share of that.
     """
-    values, count = start.copy(), np.maximum(used.sum(axis=1), 1)
-    stiffness = np.broadcast_to((NOMINAL_NOISE / prior) ** 2, start.shape)
-    jacobian, weighted = np.empty((2, *start.shape, light.shape[1]), np.float32)
+    values, used, terms = start.copy(), used.astype(np.float32), start.shape[1]
+    count, stiffness = np.maximum(used.sum(axis=1), 1), np.broadcast_to((NOMINAL_NOISE / prior) ** 2, start.shape)
+    stiff = stiffness[..., None] * np.eye(terms)
+    # The weighted derivatives, then the residuals. BLAS multiplies eight rows in half the time of seven.
+    rows = np.zeros((len(start), -(-(terms + 1) // 8) * 8, light.shape[1]), np.float32)
     for _ in range(12):
         predicted, derivatives = model(values[..., None].astype(np.float32))
         residuals = (light - predicted) * used
-        typical = np.abs(residuals).sum(axis=1, keepdims=True) / count[:, None]
-        weights = (used / (1 + (residuals / (5 * typical + 0.02)) ** 2)).astype(np.float32)
-        for index, derivative in enumerate(derivatives):
-            jacobian[:, index] = derivative
-        np.multiply(jacobian, weights[:, None], out=weighted)
-        normal = weighted @ jacobian.transpose(0, 2, 1) + stiffness[..., None] * np.eye(start.shape[1])
-        gradient = (weighted @ residuals[..., None].astype(np.float32))[..., 0] + stiffness * (start - values)
+        scale = 5 * np.abs(residuals).sum(axis=1) / count + 0.02
+        roots = (used / np.sqrt(1 + np.square(residuals / scale[:, None]))).astype(np.float32, copy=False)
+        for index, row in enumerate([*derivatives, residuals]):
+            np.multiply(row, roots, out=rows[:, index])
+        products = rows @ rows.swapaxes(1, 2)
+        normal, gradient = (
+            products[:, :terms, :terms] + stiff,
+            products[:, terms, :terms] + stiffness * (start - values),
+        )
         step = np.linalg.solve(normal, gradient[..., None])[..., 0]
         reach = np.abs(step / stride).max(axis=1, keepdims=True)
-        values += step / np.maximum(reach, 1)
+        step /= np.maximum(reach, 1)
+        values += step
         if np.count_nonzero(reach < settled) >= 0.95 * len(reach):
             break
-    residuals = residuals - used * ((step / np.maximum(reach, 1))[:, None].astype(np.float32) @ jacobian)[:, 0]
-    variance = (weights * residuals**2).sum(axis=1) / np.maximum(weights.sum(axis=1) - start.shape[1], 1)
-    misfit = np.sqrt((residuals**2).sum(axis=1) / count)
-    return Fit(values, np.linalg.inv(normal) * variance[:, None, None], residuals, misfit)
+    left = rows[:, terms] - (step[:, None].astype(np.float32) @ rows[:, :terms])[:, 0]
+    variance = np.vecdot(left, left) / np.maximum(np.vecdot(roots, roots) - terms, 1)
+    residuals = left / (roots + 1e-20)
+    return Fit(values, residuals, np.sqrt(np.vecdot(residuals, residuals) / count), normal, variance)
 
 
 def robust_spread(values: Values) -> float:

@@ -23,8 +23,11 @@ class Original:
     def at(self, pixels: Points) -> tuple[Light, Light]:
         """The light at whole-numbered points, and which of them lie in the picture."""
         height, width = self.codes.shape
-        x, y = pixels[..., 0].clip(0, width - 1), pixels[..., 1].clip(0, height - 1)
-        return self.table.take(self.codes[y, x]), (x == pixels[..., 0]) & (y == pixels[..., 1])
+        x, y = pixels[..., 0], pixels[..., 1]
+        inside = (x >= 0) & (x < width) & (y >= 0) & (y < height)
+        x, y = (x, y) if inside.all() else (x.clip(0, width - 1), y.clip(0, height - 1))
+        codes = self.codes.take(y * width + x) if self.codes.flags.c_contiguous else self.codes[y, x]
+        return self.table.take(codes), inside
 
     def whole(self) -> Light:
         if self.codes.dtype == np.uint8 and len(self.table) == 256 and self.codes.size:
@@ -99,10 +102,13 @@ UNIT_SQUARE = np.array([[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 1.0]])
 
 
 def square_to(corners: Points) -> Matrix:
-    """The homography from the unit square to four corners."""
-    centre = corners.mean(axis=0)  # OpenCV takes single precision here
-    local = cv2.getPerspectiveTransform(UNIT_SQUARE.astype(np.float32), (corners - centre).astype(np.float32))
-    return np.asarray(np.array([[1, 0, centre[0]], [0, 1, centre[1]], [0, 0, 1]]) @ local)
+    """The homography from the unit square to four corners, or to each four of a list."""
+    first, second, third, fourth = np.moveaxis(corners @ [1, 1j], -1, 0)
+    one, other, skew = second - third, fourth - third, first - second + third - fourth
+    area = (one.conj() * other).imag + 1e-30
+    by_u, by_v = (skew.conj() * other).imag / area, (one.conj() * skew).imag / area
+    columns = np.stack([second * (1 + by_u) - first, fourth * (1 + by_v) - first, first], axis=-1)
+    return np.stack([columns.real, columns.imag, np.stack([by_u, by_v, np.ones_like(area)], axis=-1)], axis=-2)
 
 
 def fit_line(points: Points) -> tuple[Values, Values]:

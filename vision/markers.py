@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 
 from .arrays import Codes, Mask, Matrix, Points, Values, Vectors
-from .light import Original, median, project, reduce, square_to, turned, unit
+from .light import UNIT_SQUARE, Original, median, project, reduce, square_to, turned, unit
 from .strips import fit_strips
 
 CELLS = 7
@@ -110,15 +110,14 @@ def _refine(light: Original, seen: Sighting | Marker) -> Marker | None:
     solution, good, scatter_px = _trimmed_fit(design, shifts_px, strips.good & (strips.rise > 0))
     if good.mean() < 0.6:
         return None
-    corners = np.array([[-0.5, -0.5], [0.5, -0.5], [0.5, 0.5], [-0.5, 0.5]])
-    moves = np.column_stack([_bends(corners, np.tile(axis, (4, 1))) @ solution[:-1] for axis in np.eye(2)])
+    moves = _warps(UNIT_SQUARE - 0.5) @ solution[:-1].reshape(2, -1).T
     return Marker(
         id=seen.id,
-        corners=project(to_picture, corners + 0.5 + moves / CELLS),
+        corners=project(to_picture, UNIT_SQUARE + moves / CELLS),
         points=strips.points[good],
         places=places[good] - 0.5,
         normals=normals[good],
-        blur_px=float(np.median(strips.blur_px[good])),
+        blur_px=median(strips.blur_px[good]),
         spread_px=float(solution[-1]),
         scatter_px=scatter_px,
         mirrored=seen.mirrored,
@@ -127,9 +126,12 @@ def _refine(light: Original, seen: Sighting | Marker) -> Marker | None:
 
 def _bends(places: Points, normals: Vectors) -> Matrix:
     """How a smooth warp, of second order in each axis, moves points along their normals."""
+    return np.asarray(normals[..., None] * _warps(places)[:, None]).reshape(len(places), -1)
+
+
+def _warps(places: Points) -> Matrix:
     x, y = places.T
-    terms = np.column_stack([np.ones_like(x), x, y, x * x, x * y, y * y])
-    return np.hstack([terms * normals[:, :1], terms * normals[:, 1:]])
+    return np.array([np.ones_like(x), x, y, x * x, x * y, y * y]).T
 
 
 def _trimmed_fit(design: Matrix, shifts: Values, good: Mask) -> tuple[Values, Mask, float]:

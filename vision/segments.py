@@ -1,10 +1,13 @@
 """Long, nearly straight edges, such as a chart's frame. Their bend shows the lens."""
 
+import math
+from itertools import pairwise
+
 import cv2
 import numpy as np
 
 from .arrays import Points, Values
-from .light import Original, Reduced, fit_line, turned, unit
+from .light import Original, Reduced, fit_line, median, turned, unit
 from .strips import fit_strips
 
 MAX_EDGES = 8
@@ -44,13 +47,14 @@ def _traces(small: Reduced) -> list[Points]:
     edges = cv2.Canny(cv2.GaussianBlur(small.grey, (0, 0), 1), 15, 40)
     traces = []
     for contour in cv2.findContours(edges, cv2.RETR_LIST, cv2.CHAIN_APPROX_NONE)[0]:
-        if len(contour) < shortest:
+        if len(contour) < shortest or math.hypot(*cv2.boundingRect(contour)[2:]) < shortest:
             continue
-        chain = contour.reshape(-1, 2)
-        corners = cv2.approxPolyDP(contour, shortest / 40, True).reshape(-1, 2)
-        cuts = np.flatnonzero(np.isin(chain @ [1, 1 << 20], corners @ [1, 1 << 20]))
-        pieces = np.split(np.roll(chain, -cuts[0], axis=0), cuts[1:] - cuts[0])
-        traces += [small.original(piece) for piece in pieces if np.hypot(*(piece[-1] - piece[0])) > shortest]
+        chain = contour.ravel().view(np.int64)  # each point as one number
+        corners = cv2.approxPolyDP(contour, shortest / 40, True).ravel().view(np.int64)
+        cuts = np.flatnonzero((chain == corners[:, None]).any(axis=0)).tolist()
+        twice = np.concatenate([contour[:, 0], contour[:, 0]])
+        pieces = (twice[start:stop] for start, stop in pairwise([*cuts, cuts[0] + len(chain)]))
+        traces += [small.original(piece) for piece in pieces if math.dist(piece[0], piece[-1]) > shortest]
     return sorted(traces, key=len, reverse=True)
 
 
@@ -64,5 +68,5 @@ def _on_one_curve(points: Points, blur_px: float) -> Points:
         if len(points) < 8:
             break
         off_px = np.abs(bend(points)[1])
-        points = points[off_px < min(5 * float(np.median(off_px)) + 0.05, blur_px)]
+        points = points[off_px < min(5 * median(off_px) + 0.05, blur_px)]
     return points

@@ -3,6 +3,7 @@
 Cameras sharpen codes, not light. That moves the edges of thin strokes, in a way that no linear model follows.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -11,7 +12,7 @@ import numpy as np
 
 from .arrays import Codes, Indices, Light, Points, Values
 from .fitting import fit_patches
-from .light import Original, crop, unit
+from .light import Original, crop, percentiles, unit
 
 STEP_PX = 0.25
 LEAST_REACH_PX, MOST_REACH_PX = 3.5, 9.0
@@ -51,7 +52,8 @@ def find_sharpening(light: Original, boxes: Sequence[Points], stroke_px: float) 
     counts = np.bincount(bins - steps[0], minlength=len(steps))
     if counts.min() < 5:
         return None
-    profile = codes[np.lexsort((codes, bins))][np.cumsum(counts) - counts // 2 - 1]  # medians, which shed the corners
+    # Medians, which shed the corners.
+    profile = np.sort(bins * 2.0**16 + codes)[np.cumsum(counts) - counts // 2 - 1] - steps * 2.0**16
     if reach_px == MOST_REACH_PX and np.convolve(profile, np.ones(4) / 4, "valid").min() > profile[:4].mean() - 1:
         return None  # the dark side is seen out to its level, and does not dip
     return _fit(steps * STEP_PX, profile, light.table)
@@ -60,7 +62,7 @@ def find_sharpening(light: Original, boxes: Sequence[Points], stroke_px: float) 
 def _across_edges(window: Codes, reach_px: float) -> tuple[Indices, Values]:
     """Codes, and how many steps each lies from an edge, toward its brighter side."""
     smooth = cv2.GaussianBlur(window.astype(np.float32), (0, 0), 1.0)
-    level = np.mean(np.quantile(smooth[::3, ::3], [0.05, 0.95]))
+    level = percentiles(smooth[::3, ::3], 5, 95).mean()
     margin = int(reach_px) + 2
     bright = smooth[margin:-margin, margin:-margin] > level
     y, x = np.nonzero((bright[:-1, :-1] != bright[1:, :-1]) | (bright[:-1, :-1] != bright[:-1, 1:]))
@@ -76,28 +78,33 @@ def _across_edges(window: Codes, reach_px: float) -> tuple[Indices, Values]:
 def _fit(x_px: Values, profile: Light, table: Light) -> Sharpening | None:
     """A step that is blurred as light, and then sharpened as codes. The power allows for a wrong tone curve."""
     dark, bright = profile[:4].mean(), profile[-4:].mean()
-    codes = np.linspace(dark, bright, 64)
-    light = np.interp(codes, np.arange(len(table)), table)
+    levels = np.linspace(0, 1, 64)
+    light = np.interp(dark + (bright - dark) * levels, np.arange(len(table)), table)
     half = round(MOST_REACH_PX / STEP_PX)
     near_px, wide_px = (STEP_PX * np.arange(-count, count + 1) for count in (half, 2 * half))
 
-    def predicted(
-        shift: float, blur: float, power: float, gain: float, radius: float, low: float, rise: float
-    ) -> Values:
-        bent = light ** np.exp(power)
-        step = np.cumsum(np.exp(-0.5 * ((wide_px - shift) / np.exp(blur)) ** 2))
-        plain = np.interp(bent[0] + (bent[-1] - bent[0]) * step / step[-1], bent, np.linspace(0, 1, len(codes)))
-        kernel = np.exp(-0.5 * (near_px / np.exp(radius)) ** 2)
-        soft, plain = np.convolve(plain, kernel / kernel.sum(), "valid"), plain[half:-half]
-        return np.asarray(low + rise * (plain + gain * (plain - soft)))
+    within = np.s_[half - len(x_px) // 2 : half + len(x_px) // 2 + 1]
+
+    def parts(shift: float, blur: float, power: float, radius: float) -> tuple[Values, Values]:
+        """The plain step, and what a gain of one adds to it."""
+        bent = light ** math.exp(power)
+        step = np.exp(np.square(wide_px - shift) * (-0.5 * math.exp(-2 * blur))).cumsum()
+        plain = np.interp(bent[0] + (bent[-1] - bent[0]) / step[-1] * step, bent, levels)
+        kernel = np.exp(np.square(near_px) * (-0.5 * math.exp(-2 * radius)))
+        return plain[half:-half], plain[half:-half] - np.convolve(plain, kernel, "valid") / kernel.sum()
 
     def model(parameters: Values) -> tuple[Values, list[Values]]:
-        values = parameters.ravel().astype(float)
-        here, *moved = (np.interp(x_px, near_px, predicted(*own))[None] for own in values + 0.02 * np.eye(8, 7, -1))
-        return here, [(each - here) / 0.02 for each in moved]
+        *shape, gain, low, rise = parameters.ravel().tolist()
+        plain, added = np.array([parts(*own) for own in (shape + 0.02 * np.eye(5, 4, -1)).tolist()])[
+            ..., within
+        ].swapaxes(0, 1)
+        here, *moved = (plain + gain * added)[:, None]
+        by_shape = [(each - here) * (rise / 0.02) for each in moved]
+        return low + rise * here, [*by_shape, rise * added[:1], np.ones_like(here), here]
 
-    start, prior = np.array([[0, 0, 0, 0, 0.4, 0, 1.0]]), np.array([9, 9, 2, 2, 2, 9, 9])
+    start, prior = np.array([[0, 0, 0, 0.4, 0, 0, 1.0]]), np.array([9, 9, 2, 2, 2, 9, 9])
     shares = (profile - dark)[None] / max(bright - dark, 1)
-    fit = fit_patches(model, shares, np.ones_like(shares), start, prior, np.array([1, 0.4, 0.4, 0.4, 0.3, 1, 1]), 0.05)
-    _, _, _, gain, radius, low, _ = values = fit.values[0].tolist()
-    return Sharpening(gain, float(np.exp(radius))) if low - predicted(*values).min() > LEAST_OVERSHOOT else None
+    fit = fit_patches(model, shares, np.ones_like(shares), start, prior, np.array([1, 0.4, 0.4, 0.3, 0.4, 1, 1]), 0.05)
+    *shape, gain, _, rise = fit.values[0].tolist()
+    plain, added = parts(*shape)
+    return Sharpening(gain, math.exp(shape[-1])) if -(rise * (plain + gain * added)).min() > LEAST_OVERSHOOT else None

@@ -30,15 +30,15 @@ def fit_strips(
 ) -> Strips:
     """Find one edge near each centre. No other edge may come within the half width of it."""
     count_across = min(2 * round(half_width_px) + 1, MAX_SAMPLES_ACROSS)
-    count_along = int(np.clip(2 * half_length_px + 1, 2, profiles))
-    grid = np.meshgrid(
-        np.linspace(-half_width_px, half_width_px, count_across),
-        np.linspace(-half_length_px, half_length_px, count_along),
-    )
-    axes = np.stack([normals, turned(normals)], axis=1)
-    pixels = np.rint(centres[:, None] + np.reshape(grid, (2, -1)).T @ axes).astype(int)
-    across, along = np.moveaxis((pixels - centres[:, None]) @ axes.transpose(0, 2, 1), 2, 0).astype(np.float32)
-    values, inside = light.at(pixels)
+    count_along = int(min(max(2 * half_length_px + 1, 2), profiles))
+    grid = np.empty((2, count_along, count_across))
+    grid[0] = np.arange(count_across) * (2 * half_width_px / max(count_across - 1, 1)) - half_width_px
+    grid[1] = np.arange(count_along)[:, None] * (2 * half_length_px / (count_along - 1)) - half_length_px
+    # By strip, axis and pixel, since numpy is slow along a short last axis.
+    axes = np.stack([normals, turned(normals)], axis=2)
+    pixels = np.rint(centres[..., None] + axes @ grid.reshape(2, -1))
+    across, along = (axes.swapaxes(1, 2) @ (pixels - centres[..., None])).swapaxes(0, 1).astype(np.float32, "C")
+    values, inside = light.at(pixels.astype(np.intp).swapaxes(1, 2))
 
     profile = values.reshape(len(centres), count_along, count_across).mean(axis=1)
     before, rise = profile[:, :1], profile[:, -1:] - profile[:, :1]
@@ -50,8 +50,8 @@ def fit_strips(
         blur = np.exp(log_blur)
         x = (across - shift - tilt * along) / blur
         step, slope, by_halo = blurred_step(x, halo)
-        by_shift = -contrast * slope / blur
-        derivatives = [by_shift, by_shift * along, by_shift * x * blur, contrast * by_halo, np.ones_like(x), step]
+        by_shift = slope * (-contrast / blur)
+        derivatives = [by_shift, by_shift * along, by_shift * x * blur, contrast * by_halo, np.ones_like(low), step]
         return low + contrast * step, derivatives
 
     start = np.tile([0, 0, np.log(max(half_width_px / 5, 0.8)), 0, 0, 1], (len(centres), 1))

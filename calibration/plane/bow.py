@@ -35,10 +35,11 @@ class Sheet:
         """Toward the camera, for a millimetre of each shape. A shorter sheet bows less."""
         across, along = np.clip(2 * (places - self.middle) / self.size, -1.3, 1.3).T
         turn = np.pi * (along + 1) / 2
-        shapes = [np.sin(turn), 1 + 0 * turn, along, np.sin(2 * turn), np.sin(3 * turn), along**4, 1 - across**2]
+        shapes = [np.sin(turn), 1 + 0 * turn, along, np.sin(2 * turn), np.sin(3 * turn), (along**2) ** 2, 1 - across**2]
         lifts = np.array([*shapes, across * along]) * SHARES[:, None]
-        for centre, reach in self.apart:
-            lifts[:, np.linalg.norm(places - centre, axis=1) < reach] = 0
+        x, y = places.T
+        for (centre_x, centre_y), reach in self.apart:
+            lifts *= (x - centre_x) ** 2 + (y - centre_y) ** 2 >= reach**2
         return np.asarray(lifts * np.sqrt(self.size[1] / USUAL_LENGTH_MM / self.unit_mm))
 
     def unbend(self, bends_mm: Matrix, places: Points) -> Points:

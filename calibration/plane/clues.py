@@ -1,10 +1,11 @@
 """What a picture says about its plane and lens: square markers, straight and parallel edges, square optotypes."""
 
 from collections.abc import Sequence
+from itertools import accumulate
 
 import numpy as np
 
-from ...vision.arrays import Matrix, Points, Values, Vectors
+from ...vision.arrays import ComplexPoints, Matrix, Points, Values, Vectors
 from ...vision.light import fit_line, turned
 from ...vision.markers import Marker
 from ...vision.segments import bend
@@ -17,9 +18,13 @@ CARD_FLAWS = {1: 6e-4, 2: 4e-4, 3: 2e-4, 4: 5e-5}
 def square_markers(markers: Sequence[Marker]) -> Clue:
     """Each marker is a square of side one, wherever it is stuck: five quantities, from size to keystone."""
     solvers = [np.linalg.pinv(_marker_terms(marker)) for marker in markers]
+    points, ends = _joined([marker.points for marker in markers])
 
     def residuals(mapping: Mapping) -> Values:
-        return np.hstack([_marker_shape(m, solver, mapping) for m, solver in zip(markers, solvers, strict=True)])
+        places = mapping(points)
+        return np.hstack(
+            list(map(_marker_shape, markers, solvers, np.split(places[..., 0] + 1j * places[..., 1], ends, axis=1)))
+        )
 
     noise = [np.linalg.norm(s[:5], axis=1) * m.scatter_px / m.side_px for m, s in zip(markers, solvers, strict=True)]
     return Clue(residuals, np.concatenate(noise), least_flaw=CARD_FLAWS[min(len(markers), 4)], robust=False)
@@ -33,11 +38,16 @@ def _marker_terms(marker: Marker) -> Matrix:
     return np.column_stack([*shape, nx, ny, y * nx - x * ny, np.ones_like(x)])
 
 
-def _marker_shape(marker: Marker, solver: Matrix, mapping: Mapping) -> Values:
-    points, places = mapping(marker.points) @ [1, 1j], marker.places @ [1, 1j]
-    points = points - points.mean(axis=1, keepdims=True)
-    turn = points @ np.conj(places - places.mean())
-    moved = points * (np.abs(turn) / turn)[:, None] - (places - places.mean())
+def _joined(parts: Sequence[Points]) -> tuple[Points, list[int]]:
+    """To be mapped at once, and where to part them again."""
+    return np.concatenate(parts), list(accumulate(map(len, parts[:-1])))
+
+
+def _marker_shape(marker: Marker, solver: Matrix, points: ComplexPoints) -> Values:
+    places = marker.places @ [1, 1j]
+    points, places = (own - own.sum(axis=-1, keepdims=True) / len(places) for own in (points, places))
+    turn = points @ places.conj()
+    moved = points * (np.abs(turn) / turn)[:, None] - places
     return np.asarray((moved.real * marker.normals[:, 0] + moved.imag * marker.normals[:, 1]) @ solver[:5].T)
 
 
@@ -45,9 +55,10 @@ def straight(edges: Sequence[Points]) -> Clue:
     """Each edge's sagitta, as a share of its length. A straight edge tells of the lens even outside the plane."""
     fits = [bend(edge) for edge in edges]
     normals = [turned(fit_line(edge)[1]) for edge in edges]
+    points, ends = _joined(edges)
 
     def residuals(mapping: Mapping) -> Values:
-        return np.column_stack([_sagittas(mapping.straighten(e), n) for e, n in zip(edges, normals, strict=True)])
+        return np.column_stack(list(map(_sagittas, np.split(mapping.straighten(points), ends, axis=1), normals)))
 
     noise = [3.5 * off_px.std() / np.sqrt(len(off_px)) / length_px for _, off_px, length_px in fits]
     return Clue(residuals, np.array(noise), least_flaw=5e-5)
@@ -55,10 +66,11 @@ def straight(edges: Sequence[Points]) -> Clue:
 
 def _sagittas(points: Points, normal: Vectors) -> Values:
     along = points @ turned(normal)
-    length = np.ptp(along, axis=1, keepdims=True)
-    design = (2 * (along - along.mean(axis=1, keepdims=True)) / length)[..., None] ** [2, 1, 0]
-    transposed = design.transpose(0, 2, 1)
-    return np.asarray(np.linalg.solve(transposed @ design, transposed @ (points @ normal / length)[..., None])[:, 0, 0])
+    along -= along.mean(axis=1, keepdims=True)
+    # What is left of the square, once a line has been taken out, finds the parabola's own share.
+    square = along * along
+    square -= square.mean(axis=1, keepdims=True) + along * (np.vecdot(square, along) / np.vecdot(along, along))[:, None]
+    return np.asarray(np.vecdot(square, points @ normal) / np.vecdot(square, square) * np.ptp(along, axis=1) / 4)
 
 
 def parallel(pairs: Points, noise_px: Values, axis: int, to_axis: bool = True) -> Clue:

@@ -1,6 +1,5 @@
 """Patches of ink that could be optotypes, under any light."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import cv2
@@ -16,6 +15,7 @@ MIN_CONTRAST = 14  # codes; noise and the grain of paper stay below it
 DEPTH = 0.33  # a third of the way down in sRGB codes is half way in light
 _ANGLES = np.linspace(0, 2 * np.pi, 32, endpoint=False)
 _DIRECTIONS = np.array([np.cos(_ANGLES), np.sin(_ANGLES)], np.float32)
+_NEIGHBOURS = np.array([[1, 1, 1], [1, 0, 1], [1, 1, 1]], np.uint8)
 
 Box = tuple[int, ...]  # left, top, width and height
 
@@ -43,7 +43,9 @@ def find_blobs(small: Reduced, dark_ink: bool, reach_px: float, smallest_px: flo
         return []
     hulls, strokes, cuts = (list(column) for column in zip(*bodies, strict=True))
     kinds, corners = recognise(grey, enclose(hulls))
-    outlines = np.array([hull[(_DIRECTIONS.T @ hull.T).argmax(axis=1)] for hull in hulls]) + 0.4 * _DIRECTIONS.T
+    outlines = (
+        np.array([hull.take(hull.dot(_DIRECTIONS).argmax(axis=0), axis=0) for hull in hulls]) + 0.4 * _DIRECTIONS.T
+    )
     corners, strokes_px = small.original(corners), np.array(strokes) * small.factor
     shorter, longer = np.sort(np.linalg.norm(corners[:, 1:3] - corners[:, :2], axis=2)).T
     bold = (strokes_px > 0.13 * longer) & (strokes_px < 0.6 * shorter)
@@ -69,26 +71,26 @@ def find_ink(grey: Codes, reach_px: float) -> Codes:
 
 def _patches(ink: Codes, smallest_px: float, largest_px: float) -> list[tuple[Points, Box]]:
     """The outer contours of a likely size and shape, the largest first."""
-    patches = []
-    for contour in cv2.findContours(ink, cv2.RETR_LIST, cv2.CHAIN_APPROX_SIMPLE)[0]:
-        if len(contour) < 2:  # grain makes thousands of these
-            continue
-        box = tuple(cv2.boundingRect(contour))
-        shorter, longer = sorted(box[2:])
-        # OpenCV runs the other way round a hole.
-        if smallest_px <= longer <= min(6 * shorter, largest_px) and cv2.contourArea(contour, oriented=True) <= 0:
-            patches.append((contour, box))
+    joined = cv2.bitwise_and(ink, cv2.dilate(ink, _NEIGHBOURS))  # grain makes thousands of lone pixels
+    contours = cv2.findContours(joined, cv2.RETR_LIST, cv2.CHAIN_APPROX_SIMPLE)[0]
+    patches = [
+        (contour, (x, y, width, height))
+        for contour, (x, y, width, height) in zip(contours, map(cv2.boundingRect, contours), strict=True)
+        if (width >= smallest_px or height >= smallest_px)
+        and max(width, height) <= min(6 * width, 6 * height, largest_px)
+        and cv2.contourArea(contour, oriented=True) <= 0  # OpenCV runs the other way round a hole
+    ]
     return sorted(patches, key=lambda patch: -patch[1][2] * patch[1][3])[:MAX_BLOBS]
 
 
-def _bodies(ink: Codes, contour: Points, box: Box) -> Iterator[tuple[Values, float, bool]]:
+def _bodies(ink: Codes, contour: Points, box: Box) -> list[tuple[Values, float, bool]]:
     """The hull of a patch without the thin lines and lettering that touch it, its stroke, and whether it is cut."""
     x, y, width, height = box
     mask = np.zeros((height + 2, width + 2), np.uint8)
     cv2.drawContours(mask, [contour], 0, 255, cv2.FILLED, offset=(1 - x, 1 - y))
-    mask[1:-1, 1:-1] &= ink[y : y + height, x : x + width]
+    cv2.bitwise_and(mask[1:-1, 1:-1], ink[y : y + height, x : x + width], mask[1:-1, 1:-1])
     if cv2.countNonZero(mask) < 0.15 * width * height:
-        return
+        return []
     step = 1 + min(width, height) // COARSE_PX
     deepest = cv2.minMaxLoc(cv2.distanceTransform(mask[::step, ::step], cv2.DIST_L2, 3))[1]
     stroke = 2 * step * deepest / 1.15  # joints are thicker than strokes
@@ -98,8 +100,7 @@ def _bodies(ink: Codes, contour: Points, box: Box) -> Iterator[tuple[Values, flo
             mask, cv2.MORPH_OPEN, np.ones((2 * int(0.2 * min(stroke, max(mask.shape) / 4)) + 1,) * 2, np.uint8)
         )
         parts = list(cv2.findContours(opened, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE, offset=(x - 1, y - 1))[0])
-    spans = [max(cv2.boundingRect(part)[2:]) for part in parts]
+        spans = [max(cv2.boundingRect(part)[2:]) for part in parts]
+        parts = [part for part, span in zip(parts, spans, strict=True) if span >= 0.6 * max(spans)]
     cut = min(x, y) == 0 or x + width == ink.shape[1] or y + height == ink.shape[0]
-    for part, span in zip(parts, spans, strict=True):
-        if span >= 0.6 * max(spans):
-            yield cv2.convexHull(part).reshape(-1, 2).astype(np.float32), stroke, cut
+    return [(cv2.convexHull(part)[:, 0].astype(np.float32), stroke, cut) for part in parts]

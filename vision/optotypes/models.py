@@ -19,6 +19,7 @@ _GAUSS = 0.5 + np.array([-0.5, 0.5]) / np.sqrt(3)
 _FIFTHS = np.arange(6) / 5
 _AROUND = np.linspace(0, 2 * np.pi, 32, endpoint=False)
 _CHORDS = 64
+_ONE = np.ones(1, np.float32)
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,14 +68,12 @@ class TumblingE:
         # The ink is the whole square, less the two gaps, less whatever the middle bar falls short.
         side, arm, short = u[0] - u[2], u[1] - u[2], u[3] - u[2]
         whole, gaps, middle = v[0] - v[5], v[1] - v[2] + v[3] - v[4], v[2] - v[3]
-        by_v = np.stack([side, -arm, arm - short, short - arm, arm, -side])
-        by_u = np.stack([whole, -gaps, gaps + middle - whole, -middle])
-        move_v, move_u = -by_v * v_slope, -by_u * u_slope
-        edges_v, edges_u = move_v * v_rate, move_u * u_rate
-        tilts = [(edges_v * share).sum(axis=0) * u_mid for share in (1 - v_place, v_place)]
-        tilts += [(edges_u * share).sum(axis=0) * v_mid for share in (1 - u_place, u_place)]
-        blurs = [(move_u * u_x).sum(axis=0), (move_v * v_x).sum(axis=0)]
-        by_halo = (by_v * v_halo).sum(axis=0) + (by_u * u_halo).sum(axis=0)
+        by_v = np.array([side, -arm, arm - short, short - arm, arm, -side])
+        by_u = np.array([whole, -gaps, gaps + middle - whole, -middle])
+        edges_v, edges_u = by_v * v_slope * -v_rate, by_u * u_slope * -u_rate
+        tilts = [*_shared(edges_v, v_place) * u_mid, *_shared(edges_u, u_place) * v_mid]
+        blurs = [_summed(edges_u, u_x) / u_rate, _summed(edges_v, v_x) / v_rate]
+        by_halo = _summed(by_v, v_halo) + _summed(by_u, u_halo)
         return side * whole - arm * gaps - short * middle, [*edges_v, *edges_u, *tilts, *blurs, by_halo]
 
     def points(self, shapes: Values) -> Points:
@@ -98,6 +97,16 @@ class TumblingE:
         normal = turned(fourth - second)
         share = np.sum((second - first) * normal, axis=1) / np.sum((third - first) * normal, axis=1)
         return np.asarray(first + share[:, None] * (third - first))
+
+
+def _shared(edges: Values, places: Values) -> Values:
+    """The sums of what lies at some places from 0 to 1, as it falls to either end."""
+    shares = np.array([1 - places.ravel(), places.ravel()])
+    return np.asarray(shares @ edges.reshape(len(edges), -1)).reshape(2, *edges.shape[1:])
+
+
+def _summed(one: Values, other: Values) -> Values:
+    return np.asarray(np.einsum("egp,egp->gp", one, other))
 
 
 def _harmonics(cos: Values, sin: Values) -> Values:
@@ -222,7 +231,7 @@ def _fit_together(light: Original, figure: Figure, guess: Guess, free: Free, pix
         cover, derivatives = figure.cover(at, p[:n], np.exp(p[n : n + 2]), p[n + 2])
         ground = p[n + 3] + p[n + 5] * u_mid + p[n + 6] * v_mid
         depth = p[n + 4] + p[n + 7] * u_mid + p[n + 8] * v_mid
-        levels = [np.ones_like(cover), cover, u_mid, v_mid, cover * u_mid, cover * v_mid]
+        levels = [_ONE, cover, u_mid, v_mid, cover * u_mid, cover * v_mid]
         return ground + depth * cover, [depth * derivative for derivative in derivatives] + levels
 
     levels = np.tile([0, 1, 0, 0, 0, 0], (len(sides), 1))
@@ -271,18 +280,27 @@ def _sample(light: Original, figure: Figure, guess: Guess, most: int) -> tuple[P
 
 def _along_edges(figure: Figure, shapes: Values, band: Points, count: int) -> Points:
     """Places spread evenly along the outline, and most densely right on it, where a pixel says most."""
+    side, part, aside = _scatter(figure, count)
+    starts = figure.outlines(shapes).swapaxes(1, 2)  # since numpy is slow along a short last axis
+    sides = np.roll(starts, -1, axis=2) - starts
+    normals = (turned(unit(sides.swapaxes(1, 2) + 1e-9)) * band[:, None]).swapaxes(1, 2)
+    starts, sides, normals = (own.take(side, axis=2) for own in (starts, sides, normals))
+    return np.asarray((starts + part * sides + aside * normals).swapaxes(1, 2))
+
+
+def _scatter(figure: Figure, count: int) -> tuple[Indices, Values, Values]:
+    """For each place: its side of the outline, how far along that it lies, and how far off it in the band."""
     ends = np.cumsum([0, *figure.emphasis])
     side, part = np.divmod(np.interp((np.arange(count) + 0.5) / count * ends[-1], ends, np.arange(len(ends))), 1)
     evenly = 2 * (np.arange(count) * GOLDEN_RATIO % 1) - 1
-    starts = figure.outlines(shapes)
-    sides = np.roll(starts, -1, axis=1) - starts
-    starts, sides, normals = (own.take(side.astype(int), axis=1) for own in (starts, sides, turned(unit(sides + 1e-9))))
-    return np.asarray(starts + part[:, None] * sides + ((evenly + evenly**3) / 2)[:, None] * normals * band[:, None])
+    return side.astype(int), part, evenly * (1 + evenly * evenly) / 2
 
 
 def _first_of_each(keys: Values) -> Mask:
     """A pixel that was drawn twice counts once."""
-    order = np.argsort(keys, axis=1)
-    first = np.empty(keys.shape, bool)
-    np.put_along_axis(first, order, np.diff(np.take_along_axis(keys, order, 1), prepend=-np.inf) > 0, 1)
+    count = keys.shape[1]
+    keys, order = np.divmod(np.sort(keys.astype(np.int64) * count + np.arange(count), axis=1), count)
+    first = np.ones(keys.shape, bool)
+    rows, columns = np.nonzero(keys[:, 1:] == keys[:, :-1])
+    first[rows, order[rows, columns + 1]] = False
     return first

@@ -123,16 +123,17 @@ class _Fitter:
         return self._optotypes(rows, fit, fit_glyphs(self.light, self.figure, fit, "all", settled=ROUGHLY))
 
     def _guess(self, rows: Sequence[Row], anchors: list[Optotype]) -> Guess:
-        frames, optics = [], []
+        corners, optics = [], []
         for blob in (blob for row in rows for blob in row.blobs):
             near = nearest(anchors, blob)
             blur_px = statistics.median([anchor.blur_px for anchor in near] or [max(blob.size_px / 60, 0.8)])
             halo = statistics.median([anchor.halo for anchor in near] or [0])
             optics.append((max(blur_px, 0.4), halo, *levels(self.light, blob, self.layout.dark_ink, near)))
             round_e = self.layout.kind == "e" and near and (blob.kind != "e" or blob.size_px < CORNERED_PX)
-            frames.append(square_to(_laid_along(blob, near[0]) if round_e else blob.corners))
+            corners.append(_laid_along(blob, near[0]) if round_e else blob.corners)
         clear_px = np.concatenate([np.full(len(row.blobs), max(_narrowest_gap_px(row) / 2, 1.5)) for row in rows])
-        return Guess(np.array(frames), clear_px, np.tile(self.figure.start, (len(frames), 1)), *np.transpose(optics))
+        shapes = np.tile(self.figure.start, (len(corners), 1))
+        return Guess(square_to(np.array(corners)), clear_px, shapes, *np.transpose(optics))
 
     def _with_blur_found(self, guess: Guess) -> Guess:
         """The pixels that a fit takes depend on the blur, so it is repeated until they reach far enough."""

@@ -1,5 +1,6 @@
 """Telling a tumbling E and a Landolt ring from other ink, at any rotation and slant. All blobs are done at once."""
 
+import math
 from typing import Literal
 
 import cv2
@@ -48,9 +49,8 @@ def _hug(hull: Points, corners: Points) -> Points:
     four = cv2.approxPolyN(hull, 4).reshape(-1, 2)
     if len(four) != 4 or cv2.contourArea(four) > 1.05 * area:
         return corners
-    return np.asarray(
-        four + 0.55 * (four - four.mean(axis=0)) / np.sqrt(area / 2)
-    )  # from pixels' centres to their edges
+    outward = (four - four.sum(axis=0) / 4) / math.sqrt(area / 2)
+    return np.asarray(four + 0.55 * outward)  # from pixels' centres to their edges
 
 
 def recognise(grey: Codes, corners: Points) -> tuple[list[Kind], Points]:

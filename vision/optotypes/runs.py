@@ -1,6 +1,7 @@
 """Runs of like glyphs, evenly spaced along one direction: what a row of optotypes is, and a word is not."""
 
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Self
 
 import numpy as np
@@ -33,8 +34,8 @@ class Boxes:
     @classmethod
     def of(cls, blobs: list[Blob], along: Vectors) -> Self:
         axes = np.array([along, turned(along)])
-        outlines = np.array([blob.outline for blob in blobs]) @ axes.T
-        low, high = outlines.min(axis=1), outlines.max(axis=1)
+        outlines = axes @ np.array([blob.outline for blob in blobs]).swapaxes(1, 2)
+        low, high = outlines.min(axis=2), outlines.max(axis=2)
         traits = (np.array([getattr(blob, name) for blob in blobs]) for name in ("merit", "stroke_px", "kind", "cut"))
         (x, y), (width, height) = (low + high).T / 2, (high - low).T
         return cls(blobs, axes, x, y, width, height, *traits)
@@ -85,7 +86,9 @@ def find_runs(boxes: Boxes, usable: Mask) -> list[Indices]:
     beside = (dx > 0.6 * height) & (dx < MAX_PITCH * height) & (dy < 0.15 * height + MAX_SLANT * dx) & (unlike < 0.17)
     cost = np.where(beside & usable & usable[:, None], (dx + 6 * dy) * (1 + 4 * unlike), np.inf)
     right, left = cost.argmin(axis=1), cost.argmin(axis=0)
-    following = {i: j for i, j in enumerate(right) if left[j] == i and np.isfinite(cost[i, j])}
+    every = np.arange(len(cost))
+    paired = every[(left[right] == every) & np.isfinite(cost[every, right])]
+    following = dict(zip(paired.tolist(), right[paired].tolist(), strict=True))
     runs = []
     for first in sorted(following.keys() - set(following.values())):
         chain = [first]
@@ -108,8 +111,10 @@ def _in_text(boxes: Boxes, run: Indices) -> bool:
 
 def _regular_parts(boxes: Boxes, chain: Indices) -> list[Indices]:
     """Break a chain where it jumps, sideways or onward, as it does to reach a row's label."""
-    dx, dy = np.diff(boxes.x[chain]), np.diff(boxes.y[chain])
+    if len(chain) == 2:
+        return [chain]
+    dx, dy = (own[chain[1:]] - own[chain[:-1]] for own in (boxes.x, boxes.y))
     pitch, height = np.sort(dx)[(len(dx) - 1) // 2], median(boxes.height[chain])
     slant = median(dy / dx)
-    breaks = (dx > 1.6 * pitch) | (np.abs(dy - slant * dx) > 0.25 * height + 1)
-    return [part for part in np.split(chain, np.flatnonzero(breaks) + 1) if len(part) > 1]
+    breaks = np.flatnonzero((dx > 1.6 * pitch) | (np.abs(dy - slant * dx) > 0.25 * height + 1)) + 1
+    return [chain[start:stop] for start, stop in pairwise([0, *breaks.tolist(), len(chain)]) if stop - start > 1]

@@ -159,13 +159,12 @@ def _ink_in_rows(rows: list[Row], stack: Stack) -> Evidence:
 
 def _square_to_rows(rows: list[Row]) -> bool:
     """An E's sides run along its row, and not along a diagonal through several rows."""
-    cosines = [
-        np.abs(unit(np.diff(blob.corners[:3], axis=0)) @ row.along).max()
-        for row in rows
-        for blob in row.blobs
-        if blob.kind == "e"
-    ]
-    return len(cosines) < 4 or median(np.array(cosines)) > np.cos(np.radians(MOST_ASKEW_DEG))
+    own = [(blob.corners[:3], row.along) for row in rows for blob in row.blobs if blob.kind == "e"]
+    if len(own) < 4:
+        return True
+    corners, along = map(np.array, zip(*own, strict=True))
+    cosines = np.abs(unit(np.diff(corners, axis=1)) @ along[..., None]).max(axis=1)
+    return bool(median(cosines) > np.cos(np.radians(MOST_ASKEW_DEG)))
 
 
 def _with(seen: list[Layout], new: Layout) -> list[Layout]:

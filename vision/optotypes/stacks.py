@@ -4,6 +4,7 @@ import itertools
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -29,11 +30,11 @@ class Stack:
     dark_ink: bool
     score: float  # it ranks proposals, and accepts none
 
-    @property
+    @cached_property
     def members(self) -> Indices:
         return np.concatenate(self.chosen)
 
-    @property
+    @cached_property
     def lean(self) -> float:
         """How far the rows' middles move along them for each pixel down, as they do in a slanted view."""
         x, y = (
@@ -41,12 +42,9 @@ class Stack:
             .reshape(-1, 2)
             .T
         )
-        first, second = np.triu_indices(len(x), 1)
-        return (
-            float(np.clip(np.median((x[second] - x[first]) / (y[second] - y[first])), -MAX_LEAN, MAX_LEAN))
-            if len(x) > 2
-            else 0
-        )
+        pairs = itertools.combinations(zip(x.tolist(), y.tolist(), strict=True), 2)
+        slopes = [(x2 - x1) / (y2 - y1) for (x1, y1), (x2, y2) in pairs if y2 != y1]
+        return min(max(median(np.array(slopes)), -MAX_LEAN), MAX_LEAN) if len(x) > 2 and slopes else 0
 
     def beside(self, points: Points | None = None) -> Values:
         """How far each point, or else each blob's centre, lies outside the rows' band. Within it that is negative."""

@@ -32,7 +32,8 @@ def size_item(reading: Reading, name: str, row: NamedRow, extents: Extents) -> I
     item_id, counted = f"{name}/{row.name}", row.name in reading.request.confirmed
     numbered = [(n, own) for n, own in enumerate(row.optotypes, 1) if own in extents or not counted]
     members = [judge(f"{item_id}/{n}", extents.get(own)) for n, own in numbered]
-    item = with_members(judge(item_id, reading.row_mean(row, extents)), members)
+    whole = reading.row_heights[row.name] if extents is reading.heights else reading.row_mean(row, extents)
+    item = with_members(judge(item_id, whole), members)
     return item if reading.row_heights[row.name] else item.replace(note=TOO_SMALL if row.too_small else DAMAGED)
 
 

@@ -85,18 +85,18 @@ class _Clues:
 
     def _directions(self, upright: bool = True) -> list[Clue]:
         """Rows and the sides of optotypes are parallel. That they are also at right angles is left to any markers."""
-        lines: tuple[list[tuple[Values, float]], ...] = ([], [])
-        for optotype, along in self._sound():
-            for pair in self._sides(optotype):
-                level = abs(unit(pair[1] - pair[0]) @ along)
-                if level > 0.98 or level < (0.45 if self.layout.kind == "e" else 0.25):
-                    lines[int(level < 0.5)].append((pair, np.hypot(2 * optotype.scatter_px, EDGE_NOISE_PX)))
+        sides = [(pair, along, own.scatter_px) for own, along in self._sound() for pair in self._sides(own)]
+        if not sides:
+            return self._row_lines()
+        pairs, along, scatter_px = map(np.array, zip(*sides, strict=True))
+        level, noise_px = (
+            np.abs(np.vecdot(unit(pairs[:, 1] - pairs[:, 0]), along)),
+            np.hypot(2 * scatter_px, EDGE_NOISE_PX),
+        )
         found = [
-            clues.parallel(
-                np.array([pair for pair, _ in own]), np.array([u for _, u in own]), axis, upright or not axis
-            )
-            for axis, own in enumerate(lines)
-            if len(own) >= 4
+            clues.parallel(pairs[own], noise_px[own], axis, upright or not axis)
+            for axis, own in enumerate((level > 0.98, level < (0.45 if self.layout.kind == "e" else 0.25)))
+            if own.sum() >= 4
         ]
         return found + self._row_lines()
 

@@ -108,16 +108,11 @@ class Sizes:
 
     @cached_property
     def _placed(self) -> dict[Optotype, _Placed]:
-        placed: dict[Optotype, _Placed] = {}
-        plane = self.plane
-        for index, row in enumerate(self.survey.rows):
-            ends = np.cumsum([len(optotype.points) for optotype in row])
-            mapped = np.split(plane.map(np.concatenate([optotype.points for optotype in row])), ends[:-1], axis=1)
-            lengths = plane.pixel_lengths(np.array([optotype.centre for optotype in row])).tolist()
-            placed |= {
-                own: _Placed(points, index, length) for own, points, length in zip(row, mapped, lengths, strict=True)
-            }
-        return placed
+        optotypes, rows = zip(*((own, index) for index, row in enumerate(self.survey.rows) for own in row), strict=True)
+        ends = np.cumsum([len(optotype.points) for optotype in optotypes])
+        mapped = np.split(self.plane.map(np.concatenate([own.points for own in optotypes])), ends[:-1], axis=1)
+        lengths = self.plane.pixel_lengths(np.array([own.centre for own in optotypes])).tolist()
+        return dict(zip(optotypes, map(_Placed, mapped, rows, lengths), strict=True))
 
     @cached_property
     def _sharpening(self) -> float:
