@@ -8,6 +8,7 @@ import numpy as np
 from ..vision.arrays import Codes
 from ..vision.light import Original
 from ..vision.markers import Marker, Sighting, measure_marker
+from ..vision.memory import remembered
 from .tone import Tone
 
 POWERS = (0.35, 2.8)  # enough to turn linear into sRGB, or back
@@ -23,6 +24,7 @@ class CheckedTone:
     edge_u_px: float  # how far the tone may still move an edge
 
 
+@remembered
 def check_tone(codes: Codes, tone: Tone, sightings: Sequence[Sighting]) -> CheckedTone | None:
     """Raise the tone to the power that makes the cells equal, unless the user chose it. None without a sharp marker."""
     markers = _measure(Original(codes, tone.table), sightings)

@@ -15,6 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..vision.arrays import ComplexPoints, Indices, Mask, Matrix, Values
+from ..vision.memory import remembered
 from .least_squares import STEP, least_squares
 
 # Neighbouring points share their errors, so a mark counts as no more than so many independent ones.
@@ -236,6 +237,7 @@ class Optics:
         return max(1.0, self.discord(kind) / float(np.sqrt(max(spare, 1))))
 
 
+@remembered
 def fit_optics(sightings: Sequence[Sighting], known: Known) -> Optics:
     marks = Marks.joined([replace(each.marks, sighting=each.marks.sighting + n) for n, each in enumerate(sightings)])
     values, sigmas, kinds = map(np.array, zip(*_beforehand(sightings, known), strict=True))

@@ -24,6 +24,8 @@ def station(folder: Path, **options: Any) -> None:
 
     Jobs and results are kept in FOLDER, which is graticule-jobs if left out.
     """
+    from ..pipelines.processes import keep_memory
     from ..station.server import serve_station
 
+    keep_memory()
     serve_station(folder, **options)

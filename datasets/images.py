@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import chain
 from pathlib import Path
@@ -54,7 +55,9 @@ class Picture:
         return replace(self, bits=bits, settings=settings, profile=profile)
 
 
-def load_picture(given: PictureLike, name: str | None = None) -> Picture:
+def load_picture(
+    given: PictureLike, name: str | None = None, decoder: Callable[[bytes, str], Picture] | None = None
+) -> Picture:
     """A file, a stored set of one scene, or an array (grey, RGB or RGBA; 8 bits, 16 bits or linear floats)."""
     if isinstance(given, np.ndarray):
         return Picture(grey_codes(given), source_of(name or "array", given.tobytes()))
@@ -69,7 +72,9 @@ def load_picture(given: PictureLike, name: str | None = None) -> Picture:
                 "the picture has changed since it was captured. Restore it, or capture it again.",
                 "图片在采集后被改动过。请恢复原图，或重新采集。",
             )
-        picture = decode_picture(data, name if found == path else name.removesuffix(path.name) + found.name)
+        picture = (decoder or decode_picture)(
+            data, name if found == path else name.removesuffix(path.name) + found.name
+        )
     except Refusal as refusal:
         raise refusal.about(found) from None
     if not stored:

@@ -133,9 +133,11 @@ class Inputs:
 
     def picture(self, name: str) -> "Picture":
         """As it was taken, to be shown."""
-        from ..datasets.images import load_picture
+        from ..datasets.images import decode_picture, load_picture
+        from ..vision.memory import count_pixels, remembered
 
-        picture = load_picture(self.path(name), self._name(name))
+        picture = load_picture(self.path(name), self._name(name), remembered(decode_picture))
+        count_pixels(picture.codes.size)
         self._record(picture.source)
         return picture
 

@@ -12,6 +12,7 @@ from ..errors import Refusal
 from ..reports.output import REFUSED
 from ..reports.page import as_jpeg, bare_pictures, describe_view
 from ..standards.results import Result, View
+from ..vision.memory import remembered
 from .folder import stamp
 from .forms.entries import Entries
 from .forms.fields import field_at
@@ -25,7 +26,7 @@ SEEN = "seen.json"  # how the pictures were turned and, after a refusal, its vie
 def keep_result(job: StoredJob, result: Result) -> None:
     """With its pictures bare: the page draws the outlines itself."""
     views = bare_pictures(result)
-    files = {name: as_jpeg(pixels) for name, pixels in views.items()}
+    files = {name: remembered(as_jpeg)(pixels) for name, pixels in views.items()}
     files[SIZES] = json.dumps({name: pixels.shape[1::-1] for name, pixels in views.items()}).encode()
     files[SEEN] = json.dumps({"turns": _turns(job, result.views), "refused": []}).encode()
     write_files(job.path(LATEST), files | {RESULT: result.to_json().encode()})
@@ -35,7 +36,7 @@ def keep_refusal(job: StoredJob, refusal: Refusal) -> None:
     """One that brings no view still shows the job's picture, if that is its only one and can be read."""
     with suppress(Refusal, OSError):
         views = {f"{REFUSED}{view.name}.jpg": view for view in refusal.views or _only_picture(job)}
-        files = {name: as_jpeg(view.pixels) for name, view in views.items()}
+        files = {name: remembered(as_jpeg)(view.pixels) for name, view in views.items()}
         shown = [describe_view(view, name, view.pixels.shape[1::-1]) for name, view in views.items()]
         files[SEEN] = json.dumps({"turns": _turns(job, refusal.views), "refused": for_page(shown)}).encode()
         write_files(job.path(LATEST), files)

@@ -11,6 +11,7 @@ from ..datasets.names import JOB_FILE
 from ..errors import Language, Refusal, Text
 from ..pipelines.registry import run_whole
 from ..standards.results import Result
+from ..vision.memory import Memory, remembering
 from .jobs import StoredJob
 from .office.issuing import Filing, file_documents, write_draft
 from .pictures import keep_refusal, keep_result
@@ -53,6 +54,7 @@ class Runs:
         self._patient = threading.Lock()  # a pile of photos takes one turn, and leaves the other to the operator
         self._progress: dict[Path, Progress] = {}
         self._asked: dict[Path, Issue | None] = {}
+        self._memory: Memory | None = None  # of the last run that an operator waited for
 
     def progress(self, job: StoredJob) -> Progress:
         return self._progress.get(job.home, Progress())
@@ -69,13 +71,14 @@ class Runs:
     def _work(self, job: StoredJob, can_wait: bool) -> None:
         while True:
             with self._patient if can_wait else nullcontext(), self._turns:
-                can_wait = False
                 with self._lock:
                     issue = self._asked.pop(job.home)
                 started, edition = time.monotonic(), None
                 with suppress(Refusal, OSError):  # the run will say why
                     edition = job.entries().edition()
-                outcome = _attempt(job, issue)
+                with remembering(self._memory) as memory:
+                    outcome = _attempt(job, issue)
+                self._memory, can_wait = self._memory if can_wait else memory, False
             with self._lock:
                 if job.home not in self._asked:
                     self._progress[job.home] = replace(outcome, seconds=time.monotonic() - started, edition=edition)

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .arrays import Codes, Indices, Light, Matrix, Points, Values, Vectors
+from .memory import remembered
 
 _QUARTER_TURN = np.array([-1, 1], np.int8)
 
@@ -63,6 +64,7 @@ def crop(codes: Codes, points: Points, margin_px: float) -> tuple[Codes, Indices
     return codes[top : bottom + 1, left : right + 1], np.array([left, top])
 
 
+@remembered
 def reduce(codes: Codes, megapixels: float, origin: Points | None = None) -> Reduced:
     """The picture averaged down to at most this size."""
     factor = min(math.ceil(math.sqrt(codes.size / (megapixels * 1e6))), min(codes.shape))

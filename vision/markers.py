@@ -8,6 +8,7 @@ import numpy as np
 
 from .arrays import Codes, Mask, Matrix, Points, Values, Vectors
 from .light import UNIT_SQUARE, Original, median, project, reduce, square_to, turned, unit
+from .memory import remembered
 from .strips import fit_strips
 
 CELLS = 7
@@ -45,6 +46,7 @@ class Marker:
         return float(np.sqrt(cv2.contourArea(self.corners.astype(np.float32))))
 
 
+@remembered
 def find_markers(codes: Codes, thorough: bool) -> list[Sighting]:
     """The largest markers. A thorough search looks again, closer for small cards, and then as in a mirror."""
     if (found := _detect(codes, thorough)) or not thorough:

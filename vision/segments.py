@@ -8,6 +8,7 @@ import numpy as np
 
 from .arrays import Points, Values
 from .light import Original, Reduced, fit_line, median, turned, unit
+from .memory import remembered
 from .strips import fit_strips
 
 MAX_EDGES = 8
@@ -15,6 +16,7 @@ POINTS_PER_EDGE = 32
 MIN_LENGTH = 0.2  # of the picture's diagonal
 
 
+@remembered
 def find_straight_edges(light: Original, small: Reduced, blur_px: float) -> list[Points]:
     """Points along each of the longest edges."""
     edges: list[Points] = []

@@ -13,6 +13,7 @@ import numpy as np
 from .arrays import Codes, Indices, Light, Points, Values
 from .fitting import fit_patches
 from .light import Original, crop, percentiles, unit
+from .memory import remembered
 
 STEP_PX = 0.25
 LEAST_REACH_PX, MOST_REACH_PX = 3.5, 9.0
@@ -33,6 +34,7 @@ class Sharpening:
         soft = cv2.GaussianBlur(codes, (2 * round(2.5 * sigma_px) + 1,) * 2, sigma_px)
         return cv2.addWeighted(codes, 1 / (1 + self.gain), soft, self.gain / (1 + self.gain), 0, soft)
 
+    @remembered
     def undone_around(self, codes: Codes, things: Sequence[Points], margin_px: float) -> Codes:
         """Only in the box around each, which is all that gets measured."""
         plain = codes.copy()
@@ -41,6 +43,7 @@ class Sharpening:
         return plain
 
 
+@remembered
 def find_sharpening(light: Original, boxes: Sequence[Points], stroke_px: float) -> Sharpening | None:
     """From the edges within some boxes, which hold only ink and ground, each at least a stroke wide."""
     reach_px = min(stroke_px / 2, MOST_REACH_PX)

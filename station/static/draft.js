@@ -5,7 +5,7 @@ import { notify } from "./dom.js";
 
 const SAVE_AFTER_MS = 300;
 const CHECK_AFTER_MS = 900;
-const POLL_MS = { running: 300, idle: 2500 };
+const POLL_MS = { begun: 120, running: 300, idle: 2500 }; // the answer to a hint comes soon
 const SLOW_S = 15; // a job that takes longer is checked only on request
 const MOST_SEEN = 100;
 
@@ -164,7 +164,7 @@ export class Draft extends Entries {
       if (this.pending.length) return;
       await this.#adopt(await ask("POST", "run", { job: this.name }, { documents_in: documentsIn, edition, filing }));
     });
-    this.#poll();
+    this.#poll(POLL_MS.begun);
   }
 
   /** Any other request that answers with the job's state. */

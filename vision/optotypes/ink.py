@@ -1,5 +1,6 @@
 """Patches of ink that could be optotypes, under any light."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import cv2
@@ -7,6 +8,7 @@ import numpy as np
 
 from ..arrays import Codes, Points, Values
 from ..light import Reduced
+from ..memory import remembered
 from .recognition import Kind, enclose, recognise
 
 MAX_BLOBS = 1500
@@ -34,6 +36,7 @@ class Blob:
     cut: bool  # by the border of what was searched
 
 
+@remembered
 def find_blobs(small: Reduced, dark_ink: bool, reach_px: float, smallest_px: float) -> list[Blob]:
     """Ink is what stands out from the ground within a reach that is wider than any stroke. Both are reduced pixels."""
     grey = small.grey if dark_ink else cv2.bitwise_not(small.grey)
@@ -69,7 +72,7 @@ def find_ink(grey: Codes, reach_px: float) -> Codes:
     return cv2.compare(grey, cv2.resize(threshold, grey.shape[::-1]), cv2.CMP_LT)
 
 
-def _patches(ink: Codes, smallest_px: float, largest_px: float) -> list[tuple[Points, Box]]:
+def _patches(ink: Codes, smallest_px: float, largest_px: float) -> Sequence[tuple[Points, Box]]:
     """The outer contours of a likely size and shape, the largest first."""
     joined = cv2.bitwise_and(ink, cv2.dilate(ink, _NEIGHBOURS))  # grain makes thousands of lone pixels
     contours = cv2.findContours(joined, cv2.RETR_LIST, cv2.CHAIN_APPROX_SIMPLE)[0]

@@ -13,6 +13,7 @@ import numpy as np
 from ..arrays import Indices, Light, Mask, Matrix, Points, Values
 from ..fitting import blurred_step, fit_patches
 from ..light import UNIT_SQUARE, Original, project, turned, unit
+from ..memory import remembered
 
 # The line fitted to a bent edge crosses it at these two places.
 _GAUSS = 0.5 + np.array([-0.5, 0.5]) / np.sqrt(3)
@@ -50,6 +51,7 @@ class Figure(Protocol):
     def centres(self, shapes: Values) -> Points: ...
 
 
+@dataclass(frozen=True)
 class TumblingE:
     """Six edges across the bars; the back, the spine, the tips and the middle tip; the tilts of the four sides."""
 
@@ -113,6 +115,7 @@ def _harmonics(cos: Values, sin: Values) -> Values:
     return np.stack([np.ones_like(cos), cos, sin, cos * cos - sin * sin, 2 * cos * sin])
 
 
+@dataclass(frozen=True)
 class LandoltRing:
     """The outer and the inner radius, each with its first two harmonics, and the two sides of the gap."""
 
@@ -220,6 +223,7 @@ def fit_glyphs(
     return Fitted(**{own.name: np.concatenate([getattr(fit, own.name) for fit in fits]) for own in fields(Fitted)})
 
 
+@remembered
 def _fit_together(light: Original, figure: Figure, guess: Guess, free: Free, pixels: int, settled: float) -> Fitted:
     sides = guess.sides_px
     at, values, used = _sample(light, figure, guess, pixels)

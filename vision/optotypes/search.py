@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -11,6 +11,7 @@ from ..arrays import Codes, Mask, Points
 from ..evidence import Evidence
 from ..hints import Hints
 from ..light import Reduced, crop, median, reduce, unit
+from ..memory import remembered
 from .ink import Blob, find_blobs
 from .panels import clear_of_neighbours, stacks_among
 from .recognition import Kind
@@ -66,10 +67,13 @@ class Search:
     grouped: bool = False  # a row may be several groups, far apart
     graded: bool = True  # more than two sizes are expected
 
+    @remembered
     def layouts(self) -> list[Layout]:
         """All that was looked at closely, accepted or not."""
         seen: list[Layout] = []
-        for look in self._looks():
+        # One glyph that is pointed out is dropped at the close look. Before, it would only move that look's window.
+        boxes = replace(self.hints, excluded=tuple(box for box in self.hints.excluded if any(box[2:])))
+        for look in replace(self, hints=boxes)._looks():
             rivals = [rough for rough in look if rough.score > LEAST_RIVAL_SCORE]
             for rough in look[:MOST_TRIED]:
                 charts = [layout for layout in seen if layout.standing == "chart"]
@@ -90,6 +94,7 @@ class Search:
         if small.factor > 2:
             yield self._proposals(reduce(window, ROUGH_MEGAPIXELS[1], origin), True, 1 / 40)
 
+    @remembered
     def _proposals(self, small: Reduced, dark_ink: bool, share: float) -> list[Stack]:
         blobs = self._usable(find_blobs(small, dark_ink, share * min(small.grey.shape), SMALLEST_PX))
         found: list[Stack] = []

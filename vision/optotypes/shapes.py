@@ -9,6 +9,7 @@ import numpy as np
 from ..arrays import Codes, Light, Points, Vectors
 from ..evidence import Evidence
 from ..light import UNIT_SQUARE, crop, turned
+from ..memory import remembered
 from .alphabet import CELLS, MARGIN, glyphs
 from .ink import Blob
 from .recognition import Kind
@@ -45,6 +46,7 @@ def _box(blob: Blob, axes: Vectors) -> Points:
     return np.asarray((places.min(axis=0) + UNIT_SQUARE * np.ptp(places, axis=0)) @ axes)
 
 
+@remembered
 def _cells(codes: Codes, corners: Points) -> Light:
     size_px = float(np.linalg.norm(corners[2] - corners[0]))
     window, origin = crop(codes, corners, 0.15 * size_px + 1)

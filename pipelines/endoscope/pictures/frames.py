@@ -11,12 +11,13 @@ from ....calibration.tone import Tone
 from ....datasets.images import Picture
 from ....errors import Refusal, Text, naming
 from ....standards.results import Shape, Verdict, View
-from ....vision.arrays import ComplexPoints, Light, Values
+from ....vision.arrays import Codes, ComplexPoints, Light, Values
 from ....vision.bars.gratings import pixels_near
 from ....vision.bars.honeycomb import core_frequency, without_cores
 from ....vision.field.stop import FieldStop, find_field_stop
 from ....vision.grain import fine_grain
 from ....vision.hints import Hints
+from ....vision.memory import remembered
 from ....vision.rays import compass, pairs
 from ...hints import looking_at, view_of
 
@@ -50,8 +51,7 @@ class Frame:
                 f"内窥镜图片不得超过 {MAX_MEGAPIXELS * 100} 万像素，请裁剪至视场。",
             ).about(picture.source.name)
         with naming(picture.source.name), looking_at(picture, hints):
-            light = tone.light(picture.codes)
-            return cls(picture, tone, light, find_field_stop(light), hints)
+            return cls(picture, tone, *_light_and_stop(picture.codes, tone), hints)
 
     def descreened(self) -> Self:
         """Without the honeycomb of a fibre bundle, if it has one."""
@@ -112,6 +112,12 @@ class Frame:
             self.picture.white // max(int(self.picture.codes.max()), 1),
         )
         return view.replace(pixels=self.picture.codes * gain) if gain > 1 else view  # too dark to check by eye
+
+
+@remembered
+def _light_and_stop(codes: Codes, tone: Tone) -> tuple[Light, FieldStop]:
+    light = tone.light(codes)
+    return light, find_field_stop(light)
 
 
 def outline(points: ComplexPoints, label: str = "", verdict: Verdict = "measured", closed: bool = True) -> Shape:

@@ -21,6 +21,7 @@ from ....vision.arrays import ComplexPoints, Values
 from ....vision.bars.gratings import pixels_near
 from ....vision.fitting import robust_spread
 from ....vision.light import median
+from ....vision.memory import remembered
 from ....vision.rays import compass, in_frame, reduce
 from ..findings import Findings
 from ..job import Lighting
@@ -148,6 +149,7 @@ def _spots(frame: Frame, radius: float) -> ComplexPoints:
     raise frame.refusal("90 % of the field lies outside the picture. Zoom out.", "90 % 视场处在图片之外，请缩小倍率。")
 
 
+@remembered
 def _levels(frame: Frame, spots: ComplexPoints, setup: Setup) -> tuple[Values, Values]:
     """The light at each spot, and its relative standard uncertainty."""
     small, factor = reduce(frame.light, 120)

@@ -15,6 +15,7 @@ from ....vision.field.rings import Ring, find_rings
 from ....vision.grids.dots import Dots, find_dots, outline_of
 from ....vision.grids.lattice import Grid
 from ....vision.grids.patterns import find_grid
+from ....vision.memory import remembered
 from ..job import Distortion
 from .frames import Frame, circle, left_out, outline
 
@@ -63,6 +64,7 @@ def ring_shapes(ring: Ring, label: str) -> list[Shape]:
     return [outline(arc, "" if n else label, closed=False) for n, arc in enumerate(sorted(arcs, key=len, reverse=True))]
 
 
+@remembered
 def see_rings(frame: Frame, diameters_mm: Sequence[float], distance_mm: float) -> Seen:
     """The innermost ring is the smallest listed, and so on. No other pairing is tried."""
     rings, strays = rings_in(frame)
@@ -89,6 +91,7 @@ def see_rings(frame: Frame, diameters_mm: Sequence[float], distance_mm: float) -
     return Seen(frame, Sighting(marks, distance_mm, origin), shapes, listed, following, line_width)
 
 
+@remembered
 def see_dots(frame: Frame, target: Distortion, distance_mm: float) -> Seen:
     if target.pitch_mm:
         return _see_grid(frame, target.pitch_mm, distance_mm)

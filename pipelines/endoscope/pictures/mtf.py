@@ -10,6 +10,7 @@ from ....standards.decision import Measured
 from ....standards.results import Plot, Series, Shape
 from ....vision.arrays import Codes, Values
 from ....vision.bars.slanted_edge import FREQUENCIES, Box, Edge, falls_to, find_edge
+from ....vision.memory import remembered
 from ..findings import SHARPENING, SHARPENS, Findings
 from .frames import CLIPPED, Frame, left_out, outline
 from .geometry import Geometry
@@ -56,6 +57,7 @@ def _outlined(box: Box, label: str = "") -> Shape:
     return outline(complex(x, y) + np.array([0, width - 1, complex(width - 1, height - 1), 1j * (height - 1)]), label)
 
 
+@remembered
 def _edge_in(frame: Frame) -> tuple[Edge, Box, list[Shape]]:
     found, tried = find_edge(frame.light, frame.stop, frame.hints)
     shapes = [left_out(_outlined(box)) for box in tried]

@@ -11,6 +11,7 @@ from ....errors import Text, join
 from ....standards.decision import Measured
 from ....standards.endoscope import draft as standard
 from ....standards.results import Shape
+from ....vision.memory import remembered
 from ..findings import DISTANCE, NO_PUPIL, PUPIL, SHARPENS, Findings
 from ..job import Resolution
 from .contrasts import contrast_plot, contrast_table, marked_views
@@ -38,6 +39,7 @@ class SeenPlates:
     strays: list[Shape]
 
 
+@remembered
 def see_plates(taken: Frame, settings: Resolution, distance_mm: float | None, named_at: complex | None) -> SeenPlates:
     frame = taken.descreened()
     return SeenPlates(frame, distance_mm, named_at, *plates_in(frame, settings, named_at))

@@ -1,6 +1,6 @@
 """Find: which panel is meant, and where the markers and its rows of optotypes are, to a pixel or two."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -30,7 +30,8 @@ def find_chart(picture: Picture, request: Request) -> Found:
     _require_contrast(small.grey)
     markers = find_markers(picture.codes, thorough=bool(request.reference.marker_mm))
     corners, graded = [seen.corners for seen in markers], len(set(request.names)) > 2
-    seen = Search(picture.codes, small, corners, request.hints, request.rules.is_near, graded).layouts()
+    bounds = replace(request.hints, seeds=())  # which choose among what is found
+    seen = Search(picture.codes, small, corners, bounds, request.rules.is_near, graded).layouts()
     if not (panels := _from_the_left([layout for layout in seen if layout.standing == "chart"])):
         likeliest = max(seen, key=lambda own: (own.standing == "symbols", len(own.blobs)), default=None)
         shapes = left_out(likeliest.blobs if likeliest else [])

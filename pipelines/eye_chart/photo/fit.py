@@ -8,6 +8,7 @@ from ....calibration.marker_tone import CheckedTone, check_tone
 from ....calibration.tone import Tone, as_drawn
 from ....datasets.images import Picture
 from ....errors import Refusal
+from ....vision.arrays import Points
 from ....vision.light import Original, crop
 from ....vision.markers import CELLS, Sighting
 from ....vision.optotypes.letters import measure_letters
@@ -17,6 +18,8 @@ from ....vision.optotypes.search import Layout
 from ....vision.sharpening import Sharpening, find_sharpening
 from .find import Found
 from .reference import Method
+
+BOX_STEP_PX = 64
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +54,7 @@ def fit_chart(picture: Picture, tone: Tone, method: Method, found: Found) -> Sur
     tone = as_drawn(tone, crop(picture.codes, layout.rows[0].blobs[0].corners, 3)[0])
     drawn = method == "pdf" or tone.origin == "drawn"
     sharpening = None if drawn else _sharpening(Original(picture.codes, tone.table), layout, sightings)
-    things, margin_px = [layout.points, *(seen.corners for seen in sightings)], layout.blobs[0].size_px / 5 + 20
+    things, margin_px = [_box(layout), *(seen.corners for seen in sightings)], layout.blobs[0].size_px / 5 + 20
     codes = sharpening.undone_around(picture.codes, things, margin_px) if sharpening else picture.codes
     checked = check_tone(codes, tone, sightings) if method == "markers" else None
     if method == "markers" and checked is None:
@@ -60,6 +63,12 @@ def fit_chart(picture: Picture, tone: Tone, method: Method, found: Found) -> Sur
     rows = measure_letters(light, layout) if layout.kind == "letter" else measure_figures(light, layout)
     layout, rows = _without_foreign_ends(layout, rows)
     return Survey(picture, found, light, tone, method, layout, rows, checked, sharpening)
+
+
+def _box(layout: Layout) -> Points:
+    """In coarse steps, so that one optotype more or less seldom moves it, and its fits can be recalled."""
+    points = layout.points / BOX_STEP_PX
+    return np.asarray(np.array([np.floor(points.min(axis=0)), np.ceil(points.max(axis=0))]) * BOX_STEP_PX)
 
 
 def _without_foreign_ends(layout: Layout, fitted: list[list[Optotype]]) -> tuple[Layout, list[list[Optotype]]]:
