@@ -15,8 +15,8 @@ Answer = tuple[str, Line | None]  # an input's name, and its line if that has no
 
 
 class Worker(Process):
-    def __init__(self) -> None:
-        super().__init__(f"{__package__}.worker")
+    def __init__(self, own_cores: int = 1) -> None:
+        super().__init__(f"{__package__}.worker", own_cores)
 
     def measure(self, plan: Plan, name: str) -> Line | None:
         try:
@@ -54,7 +54,8 @@ def run_here(plan: Plan, names: list[str], jobs: int | None) -> Generator[Answer
     """Answers as they come. Each worker has one input at a time, and a thread that feeds it."""
     waiting = deque(names)
     answers: queue.SimpleQueue[Answer | Exception] = queue.SimpleQueue()
-    workers = [Worker() for _ in range(min(jobs or cores(), len(names)))]
+    count = min(allowed := jobs or cores(), len(names))
+    workers = [Worker(allowed // count) for _ in range(count)]  # a few long jobs share the cores that are left over
     try:
         for worker in workers:
             threading.Thread(target=_feed, args=(worker, plan, waiting, answers), daemon=True).start()

@@ -16,9 +16,8 @@ from contextlib import suppress
 from typing import IO, Any, NoReturn
 
 CORES = "GRATICULE_CORES"
-# With a process on every core, more threads or processes would only get in each other's way.
-_ONE_EACH = (
-    CORES,
+# With a process on every core, more threads would only get in each other's way.
+_THREADS = (
     "OPENCV_FOR_THREADS_NUM",
     "OPENBLAS_NUM_THREADS",
     "OMP_NUM_THREADS",
@@ -54,8 +53,8 @@ def keep_memory() -> None:
 class Process:
     """One that runs a module, which calls `serve`. It starts with its first order, and again after it has ended."""
 
-    def __init__(self, module: str) -> None:
-        self._module = module
+    def __init__(self, module: str, own_cores: int = 1) -> None:
+        self._module, self._cores = module, own_cores
         self._process: subprocess.Popen[bytes] | None = None
         self._answers: queue.SimpleQueue[tuple[Any, ...]] = queue.SimpleQueue()
 
@@ -87,7 +86,7 @@ class Process:
 
     def _start(self) -> "subprocess.Popen[bytes]":
         self.stop()
-        environment = os.environ | dict.fromkeys(_ONE_EACH, "1")
+        environment = os.environ | dict.fromkeys(_THREADS, "1") | {CORES: str(self._cores)}
         environment["PYTHONPATH"] = os.pathsep.join(sys.path)
         command = [sys.executable, "-P", "-m", self._module]
         process = subprocess.Popen(

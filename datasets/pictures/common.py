@@ -11,6 +11,7 @@ from PIL import ExifTags, Image, ImageFile, UnidentifiedImageError
 
 from ...errors import Refusal
 from ..files import MEGABYTE
+from . import png
 from .curves import SRGB, SRGB_TRANSFER, Curve, gamma_curve, of_narrow_range, transfer_curve
 from .pixels import MAX_MEGAPIXELS, Codes, Decoded, grey_codes, require_size, too_many_pixels, upright
 from .profiles import profile_curve
@@ -20,7 +21,7 @@ FORMATS = ("JPEG", "PNG", "BMP", "WEBP", "GIF", "PPM")
 
 
 def read(data: bytes) -> Decoded:
-    with opened(data, FORMATS) as image:
+    with opened(png.inflated(data), FORMATS) as image:
         # A phone's JPEG may carry previews and depth maps; its first picture is the photo.
         if image.format != "MPO" and (pages := getattr(image, "n_frames", 1)) > 1:
             raise several(pages)
@@ -120,7 +121,7 @@ def _require_whole_jpeg(data: bytes) -> None:
 
 def _stated_curve(image: Image.Image, data: bytes, bits: int) -> Curve | None:
     """In the order of precedence of the PNG standard, third edition: cICP, iCCP, sRGB, gAMA."""
-    if image.format == "PNG" and (cicp := _png_chunk(data, b"cICP")):
+    if image.format == "PNG" and (cicp := png.header_chunk(data, b"cICP")):
         _, transfer, _, full_range = cicp
         curve = transfer_curve(transfer, bits)
         return curve if full_range else of_narrow_range(SRGB if curve is None else curve, bits)
@@ -131,14 +132,3 @@ def _stated_curve(image: Image.Image, data: bytes, bits: int) -> Curve | None:
     if "srgb" in image.info or (gamma and abs(gamma - 1 / 2.2) < 0.001 and "chromaticity" in image.info):
         return transfer_curve(SRGB_TRANSFER, bits)
     return gamma_curve(gamma) if gamma else None
-
-
-def _png_chunk(data: bytes, wanted: bytes) -> bytes | None:
-    """One of those before the pixels."""
-    at = 8
-    while (name := data[at + 4 : at + 8]) not in (b"IDAT", b""):
-        size = int.from_bytes(data[at : at + 4])
-        if name == wanted:
-            return data[at + 8 : at + 8 + size]
-        at += 12 + size
-    return None
