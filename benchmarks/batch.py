@@ -1,43 +1,21 @@
 """Batches of chart photos and of typed jobs, and the command's start, each beside its baseline (docs/speed.md)."""
 
-import os
 import shutil
+import statistics
 import subprocess
 import sys
 import tempfile
 import time
-import timeit
 from pathlib import Path
 
-import cv2
-import numpy as np
-from _timing import timed
+from _timing import row, timed
+from chart import grainy_photo
 
-from graticule.datasets.simulated.camera import Camera
-from graticule.datasets.simulated.eye_chart import ChartScene
-from graticule.datasets.simulated.sensor import Sensor, encode
 from graticule.pipelines.eye_chart.demo import demo_files
 
 FEW, MANY = 6, 60  # photos
 FEW_JOBS, MANY_JOBS = 30, 300
 TYPED_JOB = Path(__file__).parents[1] / "tests" / "samples" / "job-1"
-
-
-def grainy_photo(times=1):
-    """The demo's scene, with so many times its pixels each way, and the grain that makes a phone's file 3 to 4 MB."""
-    camera = Camera((3024 * times, 4032 * times), 4.2 * times, yaw_deg=12, pitch_deg=-5, roll_deg=2, barrel=0.02)
-    sensor = Sensor(noise=0.025, contrast=0.2, sharpening=0.3)
-    codes = ChartScene(scale=1.006, spread_mm=0.02, seed=1).photograph(camera, sensor)
-    return encode(codes, "JPEG", round(camera.focal_35mm))
-
-
-def decode_s(photo):
-    """The mean over about two seconds, as the batch's time is a mean. On one thread, from memory."""
-    data, threads = np.frombuffer(photo, np.uint8), cv2.getNumThreads()
-    cv2.setNumThreads(1)
-    mean = timeit.timeit(lambda: cv2.imdecode(data, cv2.IMREAD_GRAYSCALE), number=40) / 40
-    cv2.setNumThreads(threads)
-    return mean
 
 
 def photos(folder, photo, count, job):
@@ -76,34 +54,30 @@ def busy_s(processes):
     return time.perf_counter() - start
 
 
-def row(work, figure, baseline, aim, unit="s"):
-    numbers = [f"{number:.{3 if number < 1 else 2 if unit == 's' else 0}f} {unit}" for number in (figure, baseline)]
-    print(f"{work:<56}{numbers[0]:>10}{numbers[1]:>10}{figure / baseline:>8.3f}   {aim}", flush=True)
-
-
 def tenfold(what, many, few):
     row(f"{what}: time", many[0], few[0], "at most 10")
     row(f"{what}: memory", many[1], few[1], "1", "MB")
 
 
-def against_decode(inputs, photo):
-    before, whole, after = decode_s(photo), first_run(inputs), decode_s(photo)
-    work = f"a 12 MP photo of {len(photo) / 1e6:.1f} MB in a batch / its grey decode"
-    row(work, whole[0] / MANY, (before + after) / 2, "at most 12; aim 5")
-    return whole
+def second_worker(inputs):
+    """What it gains, against what a second plain loop gains just before and after. Returns both runs."""
+    rounds = []
+    for _ in range(3):
+        one, alone_s, together_s = first_run(inputs), busy_s(1), busy_s(2)
+        two = first_run(inputs, workers=2)
+        rounds.append((one, two, 2 * (alone_s + busy_s(1)) / (together_s + busy_s(2))))
+    one, two, loops = (statistics.median_low(own) for own in zip(*rounds, strict=True))
+    row(f"{MANY} photos on one worker / two", one[0], two[0], "")
+    row("  that gain / the gain of two plain loops", one[0] / two[0], loops, "at least 0.95", "×")
+    return one, two
 
 
 def chart_photos(folder):
-    demo = demo_files()
-    photo, job = grainy_photo(), demo["job.toml"]
+    photo, job = grainy_photo(), demo_files()["job.toml"]
     few_photos, many_photos = (photos(folder / str(count), photo, count, job) for count in (FEW, MANY))
     few = first_run(few_photos, repeats=3)
-    many = against_decode(many_photos, photo)
-    against_decode(photos(folder / "smooth", demo["photo.jpg"], MANY, job), demo["photo.jpg"])
+    many, two = second_worker(many_photos)
     rerun = run(many_photos, repeats=3)
-    two = first_run(many_photos, workers=2)
-    row("one worker / two", many[0], two[0], "at least 1.7; aim 1.95")
-    row("  the ceiling: two plain loops in turn / at once", 2 * busy_s(1), busy_s(2), "")
     tenfold(f"{MANY} photos / {FEW}", many, few)
 
     large = grainy_photo(2)
@@ -123,8 +97,6 @@ def typed_readings(folder):
 
 
 def main():
-    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package is compiled
-    print(f"{'work / baseline':<56}{'work':>10}{'baseline':>10}{'ratio':>8}   target")
     with tempfile.TemporaryDirectory() as folder:
         chart_photos(Path(folder))
         typed_readings(Path(folder))

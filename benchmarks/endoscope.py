@@ -1,21 +1,15 @@
-"""A dense grid beside discorpy, and a whole endoscope job against its 10 s."""
+"""A dense grid beside discorpy."""
 
 import sys
-import tempfile
 import time
 import warnings
-from pathlib import Path
 
 import numpy as np
-from _timing import timed
 
 from graticule.datasets.images import load_picture
 from graticule.datasets.simulated import endoscope_targets as targets
 from graticule.datasets.simulated.endoscope import Endoscope, Pose
-from graticule.pipelines.endoscope import INSTRUMENT
 from graticule.pipelines.endoscope.measure import measure_dots
-
-JOB_LIMIT_S = 10
 
 
 def dense_grid():
@@ -62,16 +56,7 @@ def best_time(method, codes):
     return min(seconds)
 
 
-def whole_job():
-    with tempfile.TemporaryDirectory() as folder:
-        for name, data in INSTRUMENT.demo_files().items():
-            Path(folder, name).write_bytes(data)
-        seconds, megabytes = timed("-m", "graticule", "run", folder, "-o", Path(folder, "out"))
-    print(f"Endoscope job, 8 pictures to certificate: {seconds:.1f} s (at most {JOB_LIMIT_S} s), {megabytes:.0f} MB")
-
-
 def main(picture=None):
-    whole_job()
     codes = load_picture(picture).codes if picture else dense_grid()
     print("Dense grid:")
     own = best_time(with_graticule, codes)

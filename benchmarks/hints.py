@@ -1,19 +1,19 @@
 """The station's answer after an operator's hint, against its first answer to the same job (docs/speed.md)."""
 
-import statistics
 import tempfile
 import time
 from pathlib import Path
 
 import numpy as np
+from _timing import in_turn, row
+from chart import grainy_photo
 
-from batch import grainy_photo
 from graticule.pipelines.processes import keep_memory
 from graticule.station.folder import Folder
 from graticule.station.jobs import LATEST, new_job
 from graticule.station.runs import Runs
 
-REPEATS = 7
+ROUNDS = 9
 
 
 def answer_s(runs, job):
@@ -27,16 +27,21 @@ def answer_s(runs, job):
 
 
 def after_hint(job, place, hint):
-    """Median seconds of the first answer and of the next, and the median of their ratios."""
-    pairs = []
-    for _ in range(REPEATS):
-        runs = Runs()
-        first_s = answer_s(runs, job)
-        job.entries().change([(place, hint)], None)
-        pairs.append((first_s, answer_s(runs, job)))
+    """Seconds of the answer to it, and of the first. That is from a station which has not seen the job."""
+    stations = []
+
+    def first():
         job.entries().change([(place, None)], None)
-    first_s, next_s = np.median(pairs, axis=0)
-    return next_s, first_s, statistics.median(after / before for before, after in pairs)
+        stations[:] = [Runs()]
+        return answer_s(stations[0], job)
+
+    def hinted():
+        job.entries().change([(place, hint)], None)
+        return answer_s(stations[0], job)
+
+    first_s, hinted_s = in_turn(first, hinted, ROUNDS)
+    job.entries().change([(place, None)], None)
+    return hinted_s, first_s
 
 
 def chart_hints(job):
@@ -67,4 +72,4 @@ def main():
         trials.append(("endoscope, a seed in one picture", endoscope, ["rings", "frames", 0, "seed"], "480,360"))
         answer_s(Runs(), endoscope)
         for what, *trial in trials:
-            print("{:<40}{:>8.3f} s{:>8.3f} s{:>8.2f}   at most 0.33".format(what, *after_hint(*trial)), flush=True)
+            row(f"{what} / the first answer", *after_hint(*trial), "at most 0.333")

@@ -5,14 +5,11 @@ import os
 import tempfile
 from pathlib import Path
 
-from _timing import watched
+from _timing import row, watched
 
 from graticule.datasets.simulated.line_scale import Microscope, RuledLine, graduation_frame
 from graticule.datasets.simulated.sensor import encode
 
-BASELINE_CPU_S = 44
-BASELINE_MB = {100: 98, 1001: 106}
-LIMIT_S = 60
 DISTINCT_FRAMES = 20  # each is read and measured afresh under many names
 JOB = 'kind = "line-scale"\ngrade = 1\n[microscope]\nframes = "frames.csv"\npixel_um = 0.7\ntone = "linear"\n'
 
@@ -40,12 +37,6 @@ def measure(count):
 
 
 def main():
-    for count, baseline_mb in BASELINE_MB.items():
-        wall_s, cpu_s, megabytes = measure(count)
-        print(f"line scale, {count} frames of 400 x 2000: peak {megabytes:.0f} MB (baseline {baseline_mb})")
-    print(f"line scale, {count} frames: {cpu_s:.1f} s of CPU (baseline {BASELINE_CPU_S})")
-    print(f"line scale, {count} frames: {wall_s:.1f} s by the clock (limit {LIMIT_S})")
-
-
-if __name__ == "__main__":
-    main()
+    (few_s, _, few_mb), (many_s, _, many_mb) = measure(100), measure(1001)
+    row("1001 frames of 400 x 2000 / 100: time", many_s, few_s, "at most 60 s")
+    row("1001 frames / 100: memory", many_mb, few_mb, "1", "MB")
