@@ -36,8 +36,9 @@ class Reading:
 
     @property
     def date(self) -> datetime.date:
+        typed = self.row.required_text("date")
         with self.row.naming("date"):
-            return read_date(self.row.required_text("date"))
+            return read_date(typed)
 
 
 @dataclass

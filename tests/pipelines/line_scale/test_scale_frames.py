@@ -46,6 +46,18 @@ def test_a_sound_scale(tmp_path):
     assert not {"width", "straightness", "perpendicularity"} & set(result.missing)
 
 
+def test_several_cores_give_the_same_result_and_the_same_refusal(tmp_path, monkeypatch):
+    alone = run(tmp_path)
+    monkeypatch.setattr("graticule.pipelines.sharing.cores", lambda: 2)
+    monkeypatch.setattr("graticule.pipelines.sharing.TASKS_TO_PAY", 1)
+    assert run_job(tmp_path).to_json() == alone.to_json()
+    (tmp_path / "250.png").write_bytes(encode(np.full((1300, 200), 128, np.uint8)))
+    (tmp_path / "750.png").unlink()
+    with pytest.raises(Refusal, match=r"row 3.*250\.png: no graduation") as refusal:
+        run_job(tmp_path)
+    assert refusal.value.views[0].pixels.shape == (1300, 200)
+
+
 def test_errors_lie_within_U_and_U_is_not_bloated(tmp_path):
     exact = 'tone = "linear"\npixel_U_percent = 0\nstage_U_um = 0\nstage_U_um_per_m = 0'
     scope = replace(SCOPE, sensor=Sensor(1, 0.04, "linear"))
