@@ -68,7 +68,7 @@ def find_rings(light: Light, stop: FieldStop, hints: Hints) -> list[Ring]:
     middles = (points[:, ::CLEARED_EVERY] + points[:, CLEARED_EVERY - 1 :: CLEARED_EVERY]) / 2
     clearance = cv2.resize(stop.clearance(middles).astype(np.float32), (count, RAYS))
     clearance = np.where(hints.allows(pairs(points)), clearance, -1) if hints else clearance
-    arcs = _arcs(profiles * ink, clearance, stop) if clearance[::3].max() > 0 else []
+    arcs = _arcs(profiles * ink, clearance, stop) if clearance.max() > 0 else []
     rings = [_ring(arc, centre, ink) for arc in _join(arcs, SAME_RING * stop.radius)]
     real = [ring for ring in rings if ring.seen >= LEAST_SEEN and ring.radius > SMALLEST_RING * stop.radius]
     real = [ring for ring in real if 2 * np.pi * ring.radius * ring.seen > LEAST_LENGTH * ring.width]
@@ -119,7 +119,7 @@ def _arcs(profiles: Light, clearance: Values, stop: FieldStop) -> list[_Arc]:
     ground = cv2.morphologyEx(smooth, cv2.MORPH_OPEN, np.ones((1, int(WIDEST_LINE * stop.radius / STEP_PX) | 1)))
     height = (smooth - ground) * (clearance > 0)
     typical = percentiles(height.max(axis=1), 75)[0]
-    line = height > max(0.2 * typical, 5 * median(height[::3][clearance[::3] > 0]))
+    line = height > max(0.2 * typical, 5 * median(height[clearance > 0]))
     # Half a turn is repeated, so that an arc across the first ray stays whole.
     count, labels, boxes, _ = cv2.connectedComponentsWithStats(np.vstack([line, line[: RAYS // 2]]).view(np.uint8))
     slopes = falls(profiles, smoothing)
