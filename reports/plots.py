@@ -15,7 +15,7 @@ from .wording import COLOURS, VERDICTS
 PIXELS_PER_INCH = 150
 MOST_STEPS = 9  # between an axis's ticks
 MARGIN = 0.05  # of the values' range, on either side
-FLAT = 1e-9  # of their size: values that differ by less are equal but for rounding
+FLAT = 1e-9  # of their size, or of one: values that differ by less are equal but for rounding
 MARKS: dict[Verdict, str] = {"pass": "disc", "fail": "cross", "undecided": "diamond", "measured": "disc"}
 PALETTE = ("#1f77b4", "#ff7f0e", "#2ca02c", "#d62728", "#9467bd", "#8c564b", "#e377c2", "#7f7f7f", "#bcbd22", "#17becf")
 LIMIT_COLOUR = "#404040"
@@ -31,7 +31,7 @@ class Axis:
     @classmethod
     def around(cls, values: Sequence[float]) -> Self:
         low, high = min(values, default=0), max(values, default=0)
-        span = high - low if high - low > FLAT * max(abs(low), abs(high), FLAT) else max(abs(low), 1)
+        span = high - low if high - low > FLAT * max(abs(low), abs(high), 1) else max(abs(low), 1)
         return cls(low - MARGIN * span, high + MARGIN * span)
 
     def share(self, value: float) -> float:
