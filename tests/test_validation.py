@@ -32,6 +32,12 @@ def test_a_blurred_line_leaves_open_what_rests_on_it(seed, name):
     assert reading.error is None or abs(reading.error) <= reading.U
 
 
+def test_longitudinal_lines_under_the_blur_do_not_set_the_limit_of_straightness():
+    (reading,) = (each for each in run_trial("lines", 50004443).readings if each.quantity == "straightness")
+    assert (reading.excess < 0, reading.item.verdict) == (True, "pass")
+    assert reading.item.limits[1] == pytest.approx(reading.limits[1], rel=0.1)
+
+
 @pytest.mark.parametrize(
     "seed",
     [68462814, 68462876, 90179423],

@@ -20,6 +20,7 @@ Point = tuple[float, float]
 MAX_TURN_DEG = 40
 SHORTEST_LINE = 10  # in widths
 RAIL_GAP = (20, 50)  # in widths: between the longitudinal lines
+LEAST_RAIL_BLURS = 2  # a finer line fits as well with any width, and a blur to make up for it
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,7 +38,7 @@ class Axis:
     y: Fitted  # at the graduation
     angle: Fitted  # radians, clockwise on the screen
     gap: float
-    width: float
+    width: float | None  # where it shows
 
 
 @dataclass(frozen=True, slots=True)
@@ -151,7 +152,7 @@ def _axis(rails: Traces, x: float) -> Axis:
         # Two lines that disagree leave their common direction in doubt.
         angle=Fitted(angle, max(u_slope / 2, abs(slope1 - slope2) / math.sqrt(12)) * math.cos(angle) ** 2),
         gap=abs(y1 - y2) * math.cos(angle),
-        width=rails.profile.width,
+        width=rails.profile.width if rails.profile.width >= LEAST_RAIL_BLURS * rails.profile.blur else None,
     )
 
 

@@ -101,10 +101,12 @@ def _straightness(frames: list[Frame], length_mm: float, microscope: Microscope,
         STAGE: rectangular(microscope.stage_straightness_um) / pixel_um,
     }
     span = ruling.in_microns(float(np.ptp(bend)), budget, microscope)
-    width_um = statistics.median(axis.width for axis in axes) * pixel_um
+    widths_um = [axis.width * pixel_um for axis in axes if axis.width]
+    width_um = statistics.median(widths_um) if widths_um else None
     found.add(ruling.straightness(span, width_um, frames, microscope), jjg.samples_axis(lines.tolist(), length_mm))
     gap_mm = statistics.median(axis.gap for axis in axes) * pixel_um / 1000
-    found.add(Item(id="longitudinal_width", value=round(width_um, 1), unit="µm", clause=jjg.clause("8.2")))
+    if width_um:
+        found.add(Item(id="longitudinal_width", value=round(width_um, 1), unit="µm", clause=jjg.clause("8.2")))
     found.add(Item(id="longitudinal_gap", value=round(gap_mm, 3), unit="mm"))
     found.plots.append(
         Plot(

@@ -133,10 +133,10 @@ def perpendicularity(frames: list[Frame]) -> Item | None:
     return _worst_line([pair for frame in frames for pair in one(frame)])
 
 
-def straightness(bend: Measured, width_um: float, frames: list[Frame], microscope: Microscope) -> Item:
-    fault = next(filter(None, map(picture_fault, frames)), None)
+def straightness(bend: Measured, width_um: float | None, frames: list[Frame], microscope: Microscope) -> Item:
+    fault = next(filter(None, map(picture_fault, frames)), None if width_um else _BLURRED)
     U_um = statistics.median(width(frame, microscope).U or 0 for frame in frames)
-    return limits.judge_straightness(bend, width_um, U_um, fault)
+    return limits.judge_straightness(bend, width_um or math.inf, U_um, fault)
 
 
 def quality(frames: list[Frame], microscope: Microscope) -> list[Item]:
