@@ -94,6 +94,7 @@ def typed_readings(folder):
     tenfold(f"{MANY_JOBS} typed jobs / {FEW_JOBS}", *map(first_run, batches))
     # Another language rewrites the summaries and starts no worker, whose memory would hide that of the main process.
     tenfold("their summaries alone", *(run(inputs, "--lang", "zh") for inputs in batches))
+    tenfold("with their documents", *(run(inputs, "--pdf") for inputs in batches))
 
 
 def main():

@@ -16,7 +16,7 @@ PIXELS_PER_INCH = 150
 MOST_STEPS = 9  # between an axis's ticks
 MARGIN = 0.05  # of the values' range, on either side
 FLAT = 1e-9  # of their size, or of one: values that differ by less are equal but for rounding
-MARKS: dict[Verdict, str] = {"pass": "disc", "fail": "cross", "undecided": "diamond", "measured": "disc"}
+MARKS: dict[Verdict, str] = {"measured": "disc", "pass": "disc", "undecided": "diamond", "fail": "cross"}  # last on top
 PALETTE = ("#1f77b4", "#ff7f0e", "#2ca02c", "#d62728", "#9467bd", "#8c564b", "#e377c2", "#7f7f7f", "#bcbd22", "#17becf")
 LIMIT_COLOUR = "#404040"
 
@@ -93,7 +93,7 @@ def _layers(all_series: Sequence[Series], lang: Language) -> Iterator[tuple[str,
             yield label, "limit", LIMIT_COLOUR, points
         elif series.style == "line" or not series.verdicts:
             yield label, "line" if series.style == "line" else "dot", next(colours), points
-        for verdict in dict.fromkeys(series.verdicts):
+        for verdict in (own for own in MARKS if own in series.verdicts):
             name = f"{label}: {say(VERDICTS[verdict], lang)}" if label else say(VERDICTS[verdict], lang)
             own = [point for point, given in zip(points, series.verdicts, strict=True) if given == verdict]
             yield name, MARKS[verdict], COLOURS[verdict], own
