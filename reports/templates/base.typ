@@ -194,11 +194,6 @@
 
 #let paper(title, cover: false, body) = {
   let (year, month, day) = facts.date.split("-").map(int)
-  set document(
-    title: (title + " " + facts.particulars.number).replace(between, " ").trim(),
-    keywords: ("graticule " + data.version,),
-    date: datetime(year: year, month: month, day: day),
-  )
   set text(font: serif, size: 10pt, lang: if chinese { "zh" } else { "en" }, ligatures: false, cjk-latin-spacing: none, overhang: false)
   set par(leading: 0.6em, spacing: 0.9em)
   set table(stroke: hairline, inset: (x: 4pt, y: 0.5em))
@@ -226,8 +221,7 @@
         columns: (1fr, auto),
         column-gutter: 2em,
         align: bottom,
-        facts.lab.name,
-        number-name + colon + if facts.particulars.number == "" { h(30mm) } else { facts.particulars.number },
+        ..query(<heading-words>).first().value,
       )
       v(-0.4em)
       line(length: 100%, stroke: 0.7pt + ink)
@@ -242,5 +236,15 @@
       place(top + center, dy: 6mm, text(font: sans, size: if both { 7pt } else { 9pt }, fill: alarm, cautions.join(" ")))
     },
   )
+  // What is one job's own stays out of the body's styles, or Typst could reuse nothing from the document before.
+  {
+    set document(
+      title: (title + " " + facts.particulars.number).replace(between, " ").trim(),
+      keywords: ("graticule " + data.version,),
+      date: datetime(year: year, month: month, day: day),
+    )
+    let number = if facts.particulars.number == "" { h(30mm) } else { facts.particulars.number }
+    [#metadata((facts.lab.name, number-name + colon + number))<heading-words>]
+  }
   body
 }
