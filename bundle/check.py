@@ -31,7 +31,8 @@ print(*(name for name, own in sys.modules.items() if str(getattr(own, "__file__"
 
 def modules_used(scratch: Path) -> list[str]:
     """Those written in Python that the demo, the doctor and the station load on this machine."""
-    run = subprocess.run([sys.executable, "-c", _TRACE], cwd=scratch, capture_output=True, text=True, check=True)
+    command = [sys.executable, "-P", "-c", _TRACE]  # or the bundle's own folder there would be taken for the package
+    run = subprocess.run(command, cwd=scratch, stdout=subprocess.PIPE, text=True, check=True)
     return run.stdout.split()
 
 
