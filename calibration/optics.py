@@ -109,7 +109,7 @@ class Lens:
         square, (fourth, sixth, eighth) = np.square(radius), self.departures
         angle = bent / root * (1 + square**2 * (fourth + square * (sixth + square * eighth)))
         if self.nearness:
-            angle = np.arctan2(np.sin(angle) * (1 + self.nearness * (1 - np.square(radius))), np.cos(angle))
+            angle = np.arctan2(np.sin(angle) * (1 + self.nearness * (1 - square)), np.cos(angle))
         return np.asarray(angle)
 
     def slopes(self, points: ComplexPoints) -> ComplexPoints:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import Refusal
-from ..vision.light import Original
+from ..vision.light import light_of
 
 GAMMAS = (0.2, 5.0)
 EDGE_BLURS = 0.87  # an edge moves by ln 2 · √(π/2) widths of its blur for each unit of the exponent's logarithm
@@ -28,7 +28,7 @@ class Tone:
         return self.origin in ("option", "calibrated")
 
     def light(self, codes: NDArray[Any]) -> NDArray[np.float32]:
-        return Original(codes, self.table).whole() if codes.ndim == 2 else self.table.take(codes)
+        return light_of(codes, self.table)
 
     def edge_u_px(self, blur_px: float) -> float:
         """How far a calibration's own uncertainty may move an edge between black and white."""

@@ -30,15 +30,10 @@ class Original:
         codes = self.codes.take(y * width + x) if self.codes.flags.c_contiguous else self.codes[y, x]
         return self.table.take(codes), inside
 
-    def whole(self) -> Light:
-        if self.codes.dtype == np.uint8 and len(self.table) == 256 and self.codes.size:
-            return np.asarray(cv2.LUT(self.codes, self.table))  # `take` would first copy the codes at eight bytes each
-        return self.table.take(self.codes)
-
     def around(self, points: Points, margin_px: float) -> tuple[Light, Light]:
         """The light in the box around some points, and the box's first pixel."""
         window, origin = crop(self.codes, points, margin_px)
-        return self.table[window], origin
+        return light_of(window, self.table), origin
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +49,14 @@ class Reduced:
 
     def reduced(self, points: Points) -> Values:
         return np.asarray((points - self.origin + 0.5) / self.factor - 0.5)
+
+
+def light_of(codes: Codes, table: NDArray[np.float32]) -> Light:
+    """Of codes in any shape."""
+    if codes.dtype != np.uint8 or len(table) != 256 or codes.ndim < 2 or not codes.size:
+        return table.take(codes)
+    # `take` would first copy the codes at eight bytes each.
+    return np.asarray(cv2.LUT(codes.reshape(-1, codes.shape[-1]), table)).reshape(codes.shape)
 
 
 def crop(codes: Codes, points: Points, margin_px: float) -> tuple[Codes, Indices]:

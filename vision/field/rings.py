@@ -139,9 +139,9 @@ def _arcs(profiles: Light, clearance: Values, stop: FieldStop) -> list[_Arc]:
 
 def _flanks(slopes: Values, rays: Indices, own: Mask, left: int) -> tuple[Indices, Values, Values]:
     """The steepest rise and fall of a line on each ray, where it has its usual width."""
-    window = slopes[rays, left : left + own.shape[1]]
-    first = max(left - 1, 0)
+    first = max(left - 1, 0)  # a summit needs the samples beside it
     near = slopes[rays, first : left + own.shape[1] + 2]
+    window = near[:, left - first :][:, : own.shape[1]]
     inner = first + summit(-near, left - first + np.where(own, window, np.inf).argmin(axis=1))
     outer = first + summit(near, left - first + np.where(own, window, -np.inf).argmax(axis=1))
     widths = outer - inner

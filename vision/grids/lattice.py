@@ -1,12 +1,15 @@
 """Points numbered by their rows and columns, however the picture bends those."""
 
 from dataclasses import dataclass, replace
-from typing import Any, Literal, Self
+from typing import TYPE_CHECKING, Literal, Self
 
 import numpy as np
 
 from ..arrays import ComplexPoints, Mask, Values
 from ..rays import pairs
+
+if TYPE_CHECKING:
+    from scipy.spatial import KDTree
 
 LEAST_SIDE = 5
 NEAR_ENOUGH = 0.3  # of a step, from where a neighbour is expected
@@ -71,7 +74,7 @@ def _local_steps(grid: Grid) -> ComplexPoints:
     return np.column_stack(steps)
 
 
-def _walk(centres: ComplexPoints, tree: Any, seed: int) -> tuple[ComplexPoints, ComplexPoints]:
+def _walk(centres: ComplexPoints, tree: "KDTree", seed: int) -> tuple[ComplexPoints, ComplexPoints]:
     places = np.full(len(centres), np.nan, complex)
     steps = np.zeros((len(centres), 2), complex)  # to the next column and the next row, at each point
     places[seed], steps[seed] = 0, _first_steps(centres[tree.query(pairs(centres[[seed]]), 9)[1][0]])

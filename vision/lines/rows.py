@@ -10,7 +10,7 @@ from typing import Self
 import numpy as np
 
 from ..arrays import Indices, Light, Mask, Matrix, Values
-from ..light import Original
+from ..light import Original, light_of
 from .profile import MeanLine, Profile
 
 LEAST_BLUR_PX = 0.8  # a sharper model would fall between the pixels, and lock on to them
@@ -42,7 +42,7 @@ class Rows:
         codes = np.lib.stride_tricks.sliding_window_view(light.codes, 2 * half + 1, axis=1)[
             y.clip(0, height - 1), first
         ]
-        pixels = Original(codes.reshape(-1, 2 * half + 1), sign * light.table).whole().reshape(codes.shape)
+        pixels = light_of(codes, sign * light.table)
         offsets = (np.arange(-half, half + 1) - (np.arange(phases)[:, None] - phases // 2) / phases) * cos
         terms, solver = _solvers(profile, offsets)
         levels = (solver.take(phase, axis=0) @ pixels[..., None])[..., 0]

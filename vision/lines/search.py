@@ -3,7 +3,7 @@
 import cmath
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import cv2
 import numpy as np
@@ -11,7 +11,7 @@ import numpy as np
 from ..arrays import ComplexPoints, Indices, Light, Mask, Points, Values, Vectors
 from ..fitting import robust_spread
 from ..hints import Hints
-from ..light import Original, turned, unit
+from ..light import Original, light_of, turned, unit
 from .profile import Profile
 
 # Lengths are in pixels of the reduced picture, which shows lines of about one to five of them.
@@ -44,7 +44,7 @@ def reduced_grey(light: Original, hints: Hints, step: int) -> tuple[Light, Point
     codes, corner = hints.window(light.codes)
     rows, columns = (max(side // step, 1) for side in codes.shape)
     small = cv2.resize(codes[: rows * step, : columns * step], (columns, rows), interpolation=cv2.INTER_AREA)
-    return np.sqrt(replace(light, codes=small).whole()), corner + (step - 1) / 2
+    return np.sqrt(light_of(small, light.table)), corner + (step - 1) / 2
 
 
 def propose_lines(light: Original, hints: Hints, step: int, most: int) -> Iterator[Proposal]:

@@ -71,7 +71,7 @@ class Search:
     def layouts(self) -> list[Layout]:
         """All that was looked at closely, accepted or not."""
         seen: list[Layout] = []
-        # One glyph that is pointed out is dropped at the close look. Before, it would only move that look's window.
+        # One glyph that is pointed out is dropped at the close look. Here it would only move that look's window.
         boxes = replace(self.hints, excluded=tuple(box for box in self.hints.excluded if any(box[2:])))
         for look in replace(self, hints=boxes)._looks():
             rivals = [rough for rough in look if rough.score > LEAST_RIVAL_SCORE]
